@@ -1,4 +1,6 @@
 export { Child, killChildren, startChild } from './child.js';
+export { isOnPath } from './programs.js';
 export { seededRandom, type Random } from './random.js';
+export { startRedis, type RedisServer } from './redis.js';
 export { scratchRoot } from './scratch.js';
 export { until } from './until.js';

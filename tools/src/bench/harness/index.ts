@@ -1,0 +1,3 @@
+export { background, cpp, node } from './suite.js';
+export type { Case, Contender, Metrics, Suite } from './suite.js';
+export { percentile, type Trial } from './trial.js';
