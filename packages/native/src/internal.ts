@@ -1,1 +1,10 @@
-export {};
+// For the other shmkit packages. Nothing here is covered by semantic versioning.
+export { checkChoice, checkInteger, checkOptions, describeValue } from './arguments.js';
+export type { FileFormat } from './segment/format.js';
+export { fileMode, openFormatted } from './segment/formatted.js';
+export { resolveDirectory, resolvePath } from './segment/names.js';
+export { OPEN_OPTION_KEYS } from './segment/options.js';
+export { ByteLocks } from './signalling/byte-locks.js';
+export { BellPull, Doorbell } from './signalling/doorbell.js';
+export { yieldCpu } from './system/binding.js';
+export { onExit } from './system/on-exit.js';
