@@ -1,1 +1,23 @@
-export {};
+// For the other shmkit packages. Not public: it may change in any release.
+export { POOL_OPTION_KEYS, PoolCore } from './core.js';
+export { fence } from './file/fence.js';
+export { alignUp, LINE_BYTES, REF_BYTES } from './file/layout.js';
+export type { Memory } from './file/memory.js';
+export { checkName, type ObjectSettings } from './objects/directory.js';
+export { Handle } from './objects/handle.js';
+export { type Audit, defineKind, type ObjectKind } from './objects/kinds.js';
+export { type ObjectRequest, openObject } from './objects/open-object.js';
+export { SharedObject } from './objects/shared-object.js';
+export { MAX_PARTICIPANTS, slotOf } from './participants/layout.js';
+export type { Participants } from './participants/participants.js';
+export { callSynchronous, coreOf } from './pool.js';
+export { LockBusy, unlessLockBusy } from './transaction/lock-mode.js';
+export { verifyPool } from './verify.js';
+export { paced } from './waiting/pacing.js';
+export { PATROL_MS } from './waiting/patrol.js';
+export { type Signal, SIGNAL_BYTES } from './waiting/signal.js';
+export { checkWaitMode } from './waiting/spin-policy.js';
+export { Ticker } from './waiting/ticker.js';
+export { checkAsyncWait, checkSyncWait } from './waiting/wait-options.js';
+export { PENDING, type Pending, type Waitable } from './waiting/waitable.js';
+export { type WaitContext, Waiter } from './waiting/waiter.js';

@@ -1,0 +1,117 @@
+import { dirname } from 'node:path';
+import { type Segment, ShmError } from '@shmkit/native';
+import { fileMode, OPEN_OPTION_KEYS } from '@shmkit/native/internal';
+import { type Identity, readIdentity } from './file/identity.js';
+import { Chore, Header } from './file/layout.js';
+import { Memory } from './file/memory.js';
+import { openPoolFile, type PoolOptions } from './file/open.js';
+import { Heap } from './heap/heap.js';
+import { Attachments } from './objects/attachments.js';
+import { Participants } from './participants/participants.js';
+import { Collector } from './transaction/collector.js';
+import { Journal } from './transaction/journal.js';
+import { unlessLockBusy } from './transaction/lock-mode.js';
+import { Transactor } from './transaction/transactor.js';
+import { WriteLock } from './transaction/write-lock.js';
+import { bellPath } from './waiting/bell-files.js';
+import { checkDuration } from './waiting/wait-options.js';
+import { Waker } from './waiting/waker.js';
+
+const DEFAULT_LOCK_TIMEOUT_MS = 10_000;
+
+export const POOL_OPTION_KEYS: readonly string[] = [
+  ...OPEN_OPTION_KEYS,
+  'size',
+  'maxSize',
+  'allocator',
+  'lockTimeoutMs',
+];
+
+/** One participant in a pool: the parts behind a `Pool` or an exchange, wired together. */
+export class PoolCore {
+  readonly path: string;
+  readonly identity: Identity;
+  readonly memory: Memory;
+  readonly participants: Participants;
+  readonly waker: Waker;
+  readonly lock: WriteLock;
+  readonly heap: Heap;
+  readonly attachments: Attachments;
+  readonly transactor: Transactor;
+  closed = false;
+
+  /** With a `purpose`, a file made for another is refused. */
+  static open(name: string, options: PoolOptions, purpose?: string): PoolCore {
+    const { lockTimeoutMs = DEFAULT_LOCK_TIMEOUT_MS } = options;
+    checkDuration('lockTimeoutMs', lockTimeoutMs);
+    const segment = openPoolFile(name, options, purpose);
+    try {
+      return new PoolCore(segment, lockTimeoutMs);
+    } catch (error) {
+      segment.close();
+      throw error;
+    }
+  }
+
+  private constructor(
+    readonly segment: Segment,
+    lockTimeoutMs: number,
+  ) {
+    const { path } = segment;
+    const permissions = fileMode(segment);
+    const memory = new Memory(segment);
+    memory.refresh();
+    this.path = path;
+    this.memory = memory;
+    this.identity = readIdentity(memory.bytes, memory.byteLength, path);
+    this.participants = new Participants(segment, memory);
+    const pathOf = (owner: number): string => bellPath(dirname(path), this.identity.id, owner);
+    this.waker = new Waker(memory, this.participants, pathOf, permissions);
+    this.lock = new WriteLock(path, this.participants, this.waker, lockTimeoutMs);
+    const journal = new Journal(memory);
+    this.heap = new Heap(path, this.identity, memory, journal);
+    this.attachments = new Attachments(memory, this.participants);
+    const collector = new Collector(memory, journal, this.heap, this.attachments);
+    this.transactor = new Transactor(memory, this.lock, journal, this.heap, collector);
+  }
+
+  assertOpen(): void {
+    if (this.closed) throw this.closedError();
+  }
+
+  /** `action` begins a sentence: "Deleting an object". */
+  assertNoTransaction(action: string): void {
+    this.assertOpen();
+    if (this.transactor.depth === 0) return;
+    throw new ShmError(
+      'ERR_SHM_STATE',
+      `${action} is not possible inside a transaction on ${this.path}. Do it before or after.`,
+    );
+  }
+
+  /** Frees the deleted objects that their last holders have since left, unless that means waiting. */
+  collectDeleted(): void {
+    if (this.memory.ref(Header.firstDeleted) === 0 || this.transactor.depth > 0) return;
+    unlessLockBusy(() =>
+      this.transactor.write(() => this.transactor.addChore(Chore.retireObjects)),
+    );
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    try {
+      this.transactor.abort();
+      for (const object of this.attachments.local()) object.close();
+    } finally {
+      this.transactor.close(() => this.closedError());
+      this.waker.close();
+      this.participants.close();
+      this.segment.close();
+    }
+  }
+
+  private closedError(): ShmError {
+    return new ShmError('ERR_SHM_CLOSED', `This handle on ${this.path} is closed. Open a new one.`);
+  }
+}

@@ -1,0 +1,28 @@
+import { REF_BYTES } from '../file/layout.js';
+import type { Memory } from '../file/memory.js';
+
+/**
+ * Under every allocator the heap is a run of blocks, each named by the offset of its payload:
+ *
+ *   -8  u32  size / 8, with this header
+ *   -4  u32  tag << 2 | flags. Tag 0: free. Flag 1: the block before is free (not under `logarithmic`)
+ *    0       payload; in a free block, the refs of the next and the previous block in its list
+ *
+ * Under `tlsf` and `simple` the last u32 of a free block repeats its size, and the heap's last
+ * 8 bytes are a header tagged `end`.
+ */
+export const Block = { size: -8, tag: -4, nextFree: 0, previousFree: 4 } as const;
+export const BLOCK_HEADER_BYTES = 8;
+export const PREVIOUS_IS_FREE = 1;
+export const TAG_SHIFT = 2;
+
+/** Tags from `firstObject` on are derived from an object's offset: see objects/layout.ts. */
+export const Tag = { free: 0, end: 1, garbage: 2, raw: 3, unowned: 4, firstObject: 4096 } as const;
+
+export function blockSize(memory: Memory, block: number): number {
+  return memory.u32[(block + Block.size) / 4] * REF_BYTES;
+}
+
+export function blockTag(memory: Memory, block: number): number {
+  return memory.u32[(block + Block.tag) / 4] >>> TAG_SHIFT;
+}

@@ -1,0 +1,53 @@
+import type { Waker } from './waker.js';
+
+/**
+ * A signal in shared memory, all zeros when nobody waits:
+ *
+ *   0  i32       bit n: word n below may have a bit set
+ *   4  31 x i32  bit per participant slot: it wants its doorbell rung
+ */
+export const SIGNAL_BYTES = 128;
+
+/**
+ * Tells waiters that something they wait for may have happened.
+ *
+ * A waiter arms it, looks again, then parks. A notifier publishes its change with an `Atomics`
+ * write, then calls `notify`. So either the waiter sees the change, or the notifier sees the mark.
+ */
+export class Signal {
+  private readonly words: Int32Array;
+
+  constructor(
+    readonly waker: Waker,
+    byteOffset: number,
+  ) {
+    this.words = new Int32Array(waker.memory.i32.buffer, byteOffset, SIGNAL_BYTES / 4);
+  }
+
+  /** Wakes every waiter. One load when there is none. */
+  notify(): void {
+    if (Atomics.load(this.words, 0) !== 0) this.ringAll();
+  }
+
+  arm(): void {
+    const { slot } = this.waker;
+    this.waker.listen();
+    Atomics.or(this.words, 1 + (slot >> 5), 1 << (slot & 31));
+    // Seen by the load in notify.
+    Atomics.or(this.words, 0, 1 << (slot >> 5));
+  }
+
+  private ringAll(): void {
+    const { words } = this;
+    for (let groups = Atomics.exchange(words, 0, 0) & 0x7fffffff; groups; groups &= groups - 1) {
+      const group = lowestBit(groups);
+      for (let bits = Atomics.exchange(words, 1 + group, 0); bits !== 0; bits &= bits - 1) {
+        this.waker.ring(group * 32 + lowestBit(bits));
+      }
+    }
+  }
+}
+
+export function lowestBit(bits: number): number {
+  return 31 - Math.clz32(bits & -bits);
+}

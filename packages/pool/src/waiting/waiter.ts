@@ -1,0 +1,115 @@
+import { performance } from 'node:perf_hooks';
+import { paced } from './pacing.js';
+import { ParkedCalls } from './parked-calls.js';
+import { PATROL_MS } from './patrol.js';
+import { SpinPolicy, type WaitMode } from './spin-policy.js';
+import {
+  checkAsyncWait,
+  checkSyncWait,
+  type SyncWaitOptions,
+  type WaitOptions,
+} from './wait-options.js';
+import { Attempts, PENDING, type Waitable } from './waitable.js';
+
+/** How often a blocked thread looks at signals of pools other than the one whose bell it sleeps on. */
+const OTHER_POOLS_MS = 1;
+
+/** What a waiter needs to know about the handle that it waits for. */
+export interface WaitContext {
+  readonly lockTimeoutMs: number;
+  /** Throws when the handle is closed, or in a transaction. */
+  assertMayWait(): void;
+}
+
+/** Turns attempts into promises and blocking calls. All waiting goes through here. */
+export class Waiter<T, A = void> {
+  private readonly attempts: Attempts<T, A>;
+  private readonly parked: ParkedCalls<T, A>;
+  private readonly ordered: boolean;
+
+  constructor(
+    private readonly context: WaitContext,
+    private readonly waitable: Waitable<T, A>,
+    private readonly mode: WaitMode,
+  ) {
+    this.ordered = waitable.ordered ?? false;
+    this.attempts = new Attempts(waitable, new SpinPolicy(mode));
+    this.parked = new ParkedCalls(this.attempts, this.ordered, mode === 'spin');
+  }
+
+  /** How many promises are waiting. */
+  get pendingCount(): number {
+    return this.parked.size;
+  }
+
+  /** Never throws: errors reject the promise. */
+  wait(argument: A, options?: WaitOptions): Promise<T> {
+    try {
+      const timeoutMs = checkAsyncWait(options);
+      this.context.assertMayWait();
+      const alone = this.parked.size === 0;
+      if (alone || !this.ordered) {
+        let result = this.attempts.once(argument, false);
+        if (result === PENDING && alone && timeoutMs > 0) {
+          result = this.attempts.spin(argument, false);
+        }
+        if (result !== PENDING) return paced(result);
+      }
+      return this.parked.add(argument, timeoutMs, options?.signal);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  waitSync(argument: A, options?: SyncWaitOptions): T {
+    const timeoutMs = checkSyncWait(options);
+    // Whichever is shorter, the call's timeout or the lock's, ends a wait for the write lock.
+    const mayBlock = timeoutMs > this.context.lockTimeoutMs;
+    const result = this.attempts.once(argument, mayBlock);
+    return result === PENDING ? this.block(argument, timeoutMs, mayBlock) : result;
+  }
+
+  /** Makes the waiting promises attempt now, after a change that no signal tells of. */
+  wake(): void {
+    this.parked.wake();
+  }
+
+  /** Rejects the waiting promises. */
+  rejectAll(error: unknown): void {
+    this.parked.rejectAll(error);
+  }
+
+  private block(argument: A, timeoutMs: number, mayBlock: boolean): T {
+    const { attempts } = this;
+    const startMs = performance.now();
+    let patrolAtMs = startMs + PATROL_MS;
+    try {
+      this.context.assertMayWait();
+      let result = timeoutMs > 0 ? attempts.spin(argument, mayBlock) : PENDING;
+      while (result === PENDING) {
+        const leftMs = startMs + timeoutMs - performance.now();
+        if (leftMs <= 0) throw attempts.timeoutError(argument, timeoutMs);
+        const spins = this.mode === 'spin';
+        result = spins ? attempts.spin(argument, mayBlock) : attempts.armed(argument, mayBlock);
+        if (result !== PENDING) break;
+        if (!spins) this.park(argument, Math.min(leftMs, patrolAtMs - performance.now()));
+        const nowMs = performance.now();
+        const patrol = nowMs >= patrolAtMs;
+        if (patrol) patrolAtMs = nowMs + PATROL_MS;
+        result = attempts.once(argument, mayBlock, patrol);
+      }
+      return result;
+    } catch (error) {
+      const result = attempts.cancel(argument);
+      if (result === PENDING) throw error;
+      return result;
+    }
+  }
+
+  private park(argument: A, timeoutMs: number): void {
+    const signals = this.waitable.signals(argument);
+    const { waker } = signals[0];
+    const onePool = signals.every((signal) => signal.waker === waker);
+    waker.parkSync(Math.max(0, onePool ? timeoutMs : Math.min(timeoutMs, OTHER_POOLS_MS)));
+  }
+}

@@ -1,0 +1,94 @@
+import { BellPull, Doorbell, onExit } from '@shmkit/native/internal';
+import type { Memory } from '../file/memory.js';
+import { slotOf } from '../participants/layout.js';
+import type { Participants } from '../participants/participants.js';
+import { removeBell } from './bell-files.js';
+
+export interface Sleeper {
+  wake(): void;
+}
+
+/** One participant's doorbell, and its way to the doorbells of the others. */
+export class Waker {
+  readonly slot: number;
+  /** The promises to look at again on the next ring. */
+  private sleepers = new Set<Sleeper>();
+  private doorbell: Doorbell | undefined;
+  private watching = false;
+  private wakeScheduled = false;
+  private forgetExit: (() => void) | undefined;
+  private readonly pulls: ({ owner: number; pull: BellPull } | undefined)[] = [];
+
+  constructor(
+    readonly memory: Memory,
+    private readonly participants: Participants,
+    private readonly pathOf: (owner: number) => string,
+    private readonly permissions: number,
+  ) {
+    this.slot = slotOf(participants.self);
+    if (participants.predecessor !== 0) removeBell(pathOf(participants.predecessor));
+  }
+
+  /** Makes our doorbell, which must exist before anyone sees our mark. */
+  listen(): Doorbell {
+    if (!this.doorbell) {
+      const path = this.pathOf(this.participants.self);
+      this.doorbell = Doorbell.create(path, this.permissions);
+      this.forgetExit = onExit(() => removeBell(path));
+    }
+    return this.doorbell;
+  }
+
+  /** Calls `sleeper.wake()` once, on the next ring. */
+  park(sleeper: Sleeper): void {
+    this.sleepers.add(sleeper);
+    if (this.watching) return;
+    this.listen().watch(() => this.wakeAll());
+    this.watching = true;
+  }
+
+  unpark(sleeper: Sleeper): void {
+    this.sleepers.delete(sleeper);
+  }
+
+  /** Blocks the thread until the next ring, or for `timeoutMs`. */
+  parkSync(timeoutMs: number): void {
+    // The ring that this takes may have been meant for a promise.
+    if (this.listen().waitSync(Math.ceil(timeoutMs))) this.wakeSoon();
+  }
+
+  ring(slot: number): void {
+    if (slot === this.slot) return this.wakeSoon();
+    const owner = this.participants.ownerAt(slot);
+    let known = this.pulls[slot];
+    if (known?.owner !== owner) {
+      known?.pull.close();
+      const pull = BellPull.open(this.pathOf(owner));
+      known = this.pulls[slot] = pull && { owner, pull };
+    }
+    known?.pull.ring();
+  }
+
+  close(): void {
+    this.sleepers.clear();
+    this.forgetExit?.();
+    this.doorbell?.close();
+    for (const known of this.pulls.splice(0)) known?.pull.close();
+  }
+
+  private wakeSoon(): void {
+    if (this.wakeScheduled || this.sleepers.size === 0) return;
+    this.wakeScheduled = true;
+    setImmediate(() => {
+      this.wakeScheduled = false;
+      this.wakeAll();
+    });
+  }
+
+  private wakeAll(): void {
+    const { sleepers } = this;
+    if (sleepers.size === 0) return;
+    this.sleepers = new Set();
+    for (const sleeper of sleepers) sleeper.wake();
+  }
+}
