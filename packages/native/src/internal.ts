@@ -1,9 +1,16 @@
 // For the other shmkit packages. Nothing here is covered by semantic versioning.
-export { checkChoice, checkInteger, checkOptions, describeValue } from './arguments.js';
+export {
+  checkChoice,
+  checkInteger,
+  checkOptions,
+  describeValue,
+  invalidArgument,
+} from './arguments.js';
 export type { FileFormat } from './segment/format.js';
 export { fileMode, openFormatted } from './segment/formatted.js';
 export { resolveDirectory, resolvePath } from './segment/names.js';
 export { OPEN_OPTION_KEYS } from './segment/options.js';
+export { type BufferWindow, openWindow } from './segment/window.js';
 export { ByteLocks } from './signalling/byte-locks.js';
 export { BellPull, Doorbell } from './signalling/doorbell.js';
 export { yieldCpu } from './system/binding.js';

@@ -4,7 +4,7 @@ import { checkFlag, checkInteger, checkOptions, invalidArgument, quote } from '.
 import { hasCode, ShmError } from '../errors.js';
 import { OpenFlag } from '../system/binding.js';
 import { closedError, File, removeName } from '../system/file.js';
-import { checkBufferLimit, MAX_BYTES } from '../system/mapping.js';
+import { checkBufferLimit, type Mapping, MAX_BYTES } from '../system/mapping.js';
 import { onExit } from '../system/on-exit.js';
 import { allocate, fillHoles } from '../system/storage.js';
 import { ifPresent } from '../system/system-error.js';
@@ -226,6 +226,11 @@ export class Segment {
   /** @internal */
   static fileOf(segment: Segment): File {
     return segment.#checkOpen();
+  }
+
+  /** @internal */
+  static mappingOf(segment: Segment): Mapping {
+    return segment.#opened.mapping;
   }
 
   #checkOpen(): File {

@@ -34,6 +34,13 @@ export function checkBufferLimit(size: number, path: string): void {
   );
 }
 
+/** Part of a file, in a buffer that can end before the rest does. */
+export interface BufferWindow {
+  readonly buffer: ArrayBuffer;
+  /** Empties the buffer and every view of it. Idempotent. */
+  detach(): void;
+}
+
 /**
  * A range of addresses over a file. It may reach past the end of the file, so that the file can
  * grow with no move; buffers cover only what exists.
@@ -45,7 +52,8 @@ export class Mapping {
   private readonly path: string;
   /** From the page boundary where the region starts to the first byte asked for. */
   private readonly leadBytes: number;
-  private readonly buffers: ArrayBuffer[] = [];
+  private readonly buffers = new Set<ArrayBuffer>();
+  private readonly isolatedWindows = new Set<Mapping>();
 
   constructor({ fd, path, offset, size, maxSize, readOnly }: MappingRequest) {
     checkBufferLimit(size, path);
@@ -69,10 +77,10 @@ export class Mapping {
     }
   }
 
-  /** A new buffer over the first `size` bytes. Earlier ones stay valid. */
-  expose(size: number): ArrayBuffer {
+  /** A new buffer over `size` bytes. Earlier ones stay valid. */
+  expose(size: number, start = 0): ArrayBuffer {
     const buffer =
-      size === 0 ? new ArrayBuffer(0) : native().expose(this.region, this.leadBytes, size);
+      size === 0 ? new ArrayBuffer(0) : native().expose(this.region, this.leadBytes + start, size);
     if (typeof buffer === 'number') {
       const reason =
         buffer === NAPI_NO_EXTERNAL_BUFFERS_ALLOWED
@@ -81,8 +89,28 @@ export class Mapping {
           : `this runtime refused a buffer of ${size} bytes (Node-API status ${buffer})`;
       throw new ShmError('ERR_SHM_UNSUPPORTED', `Cannot map ${quote(this.path)}: ${reason}.`);
     }
-    if (size > 0) this.buffers.push(buffer);
+    if (size > 0) this.buffers.add(buffer);
     return buffer;
+  }
+
+  /** A window onto this mapping's own addresses. */
+  openWindow(start: number, size: number): BufferWindow {
+    const buffer = this.expose(size, start);
+    const detach = (): void => {
+      // One that was transferred, or will not detach, stays listed for `close` to find.
+      if (buffer.byteLength > 0 && native().detach(buffer) === 0) this.buffers.delete(buffer);
+    };
+    return { buffer, detach };
+  }
+
+  /** A window with a mapping of its own, which closes with this one at the latest. */
+  openIsolatedWindow(request: MappingRequest): BufferWindow {
+    const mapping = new Mapping(request);
+    this.isolatedWindows.add(mapping);
+    const detach = (): void => {
+      if (this.isolatedWindows.delete(mapping)) mapping.close();
+    };
+    return { buffer: mapping.expose(request.size), detach };
   }
 
   sync(): void {
@@ -91,11 +119,14 @@ export class Mapping {
 
   /** Detaches every buffer and lets go of the file. Call it once. */
   close(): void {
+    for (const mapping of this.isolatedWindows) mapping.close();
+    this.isolatedWindows.clear();
     let stillViewed = false;
-    for (const buffer of this.buffers.splice(0)) {
+    for (const buffer of this.buffers) {
       // An empty one was transferred: its memory now belongs to a buffer that is out of reach.
       if (buffer.byteLength === 0 || native().detach(buffer) !== 0) stillViewed = true;
     }
+    this.buffers.clear();
     native().unmap(this.region, stillViewed);
   }
 }
