@@ -1,1 +1,11 @@
-export {};
+export type { Codec } from './codec.js';
+export { SchemaError, type SchemaErrorCode } from './errors.js';
+export { msgpack } from './msgpack/msgpack.js';
+export { bytes, utf8 } from './plain.js';
+export type { FieldInfo } from './record/fields.js';
+export { record, type RecordCodec } from './record/record.js';
+export type { RecordView } from './record/view.js';
+export type { Schema } from './schema/schema.js';
+export { checkCompatibility, type Compatibility } from './versions/check-compatibility.js';
+export type { Difference } from './versions/differences.js';
+export { migration, type Migration, type RecordOptions } from './versions/migrate.js';

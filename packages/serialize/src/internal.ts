@@ -1,1 +1,6 @@
-export {};
+export { bindCodec } from './bind.js';
+export type { BoundCodec, Reader } from './codec.js';
+export { describeLayout, layoutVersion } from './layout/stored.js';
+export { createView, type LoanView } from './record/view.js';
+export { regionOf, type Region } from './region.js';
+export { assertReadable } from './versions/route.js';
