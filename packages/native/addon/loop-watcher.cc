@@ -80,12 +80,17 @@ class LoopWatcher final : public Watcher {
     napi_handle_scope scope;
     if (napi_open_handle_scope(env_, &scope) != napi_ok) return;
     napi_value callback;
-    // Unlike a plain call, napi_make_callback runs the microtasks afterwards.
+    napi_callback_scope ticks;
+    // Closing this scope runs the ticks and microtasks. napi_make_callback would run them too, but
+    // would catch what they throw instead of reporting it as uncaught.
     if (napi_get_reference_value(env_, callback_, &callback) == napi_ok &&
-        napi_make_callback(env_, context_, callback, callback, 0, nullptr, nullptr) != napi_ok) {
-      // The callback never throws, so the worker is being terminated.
-      napi_value ignored;
-      napi_get_and_clear_last_exception(env_, &ignored);
+        napi_open_callback_scope(env_, callback, context_, &ticks) == napi_ok) {
+      if (napi_call_function(env_, callback, callback, 0, nullptr, nullptr) != napi_ok) {
+        // The callback never throws, so the worker is being terminated.
+        napi_value ignored;
+        napi_get_and_clear_last_exception(env_, &ignored);
+      }
+      napi_close_callback_scope(env_, ticks);
     }
     napi_close_handle_scope(env_, scope);
   }

@@ -60,7 +60,8 @@ int Stat(int fd, Status* status) {
 int StatSpace(int fd, Space* space) {
   struct statfs found;
   if (int error = Retry([&] { return fstatfs(fd, &found); })) return error;
-  space->freeBytes = found.f_blocks == 0 ? -1 : found.f_bfree * found.f_bsize;
+  int64_t freeBlocks = geteuid() == 0 ? found.f_bfree : found.f_bavail;
+  space->freeBytes = found.f_blocks == 0 ? -1 : freeBlocks * found.f_bsize;
   space->inMemory = found.f_type == TMPFS_MAGIC;
   return 0;
 }

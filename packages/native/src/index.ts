@@ -1,4 +1,5 @@
 export { ShmError, type ShmErrorCode } from './errors.js';
 export { MappedFile, type MappedFileOptions } from './mapped-file.js';
 export type { OpenOptions } from './segment/options.js';
-export { Segment, type SegmentOptions } from './segment/segment.js';
+export type { SegmentOptions } from './segment/raw-format.js';
+export { Segment } from './segment/segment.js';

@@ -1,32 +1,19 @@
-import { lstatSync, readdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { checkFlag, checkInteger, checkOptions, invalidArgument, quote } from '../arguments.js';
+import { checkInteger, checkOptions, quote } from '../arguments.js';
 import { hasCode, ShmError } from '../errors.js';
 import { OpenFlag } from '../system/binding.js';
 import { closedError, File, removeName } from '../system/file.js';
-import { checkBufferLimit, type Mapping, MAX_BYTES } from '../system/mapping.js';
+import { checkBufferLimit, type Mapping } from '../system/mapping.js';
 import { onExit } from '../system/on-exit.js';
 import { allocate, fillHoles } from '../system/storage.js';
-import { ifPresent } from '../system/system-error.js';
 import { countOtherHolders, detach, removeIfUnheld } from './attachment.js';
 import type { FileFormat } from './format.js';
-import { isValidName, resolveDirectory, resolvePath } from './names.js';
+import { isMissingOrEmpty, isPresent, listNames } from './listing.js';
+import { resolveDirectory, resolvePath } from './names.js';
 import { type OpenFile, openFile } from './open-file.js';
-import { OPEN_OPTION_KEYS, type OpenOptions, type OpenRequest, toRequest } from './options.js';
-import { checkRawSize, rawFormat } from './raw-format.js';
+import type { OpenOptions, OpenRequest } from './options.js';
+import { checkRawSize, parseSegmentOptions, rawFormat, type SegmentOptions } from './raw-format.js';
 import { type WaitForOptions, waitForName } from './wait-for-name.js';
-
-/** The options of {@link Segment.open}. */
-export interface SegmentOptions extends OpenOptions {
-  /** The size of a new segment, and the least that an existing one may have. Needed to create. */
-  size?: number;
-  /** How far this handle can grow, or follow growth. It costs only addresses. Default: 4 GiB. */
-  maxSize?: number;
-  /** Opens an existing segment for reading. Writes to its buffer stay private to the handle. */
-  readOnly?: boolean;
-}
-
-const SEGMENT_OPTION_KEYS = [...OPEN_OPTION_KEYS, 'size', 'maxSize', 'readOnly'];
 
 /** Named bytes that processes share: the file `<directory>/<name>`, mapped whole, with no header. */
 export class Segment {
@@ -58,19 +45,7 @@ export class Segment {
 
   /** Opens a segment, or creates it filled with zeroes. Any number of processes may race to. */
   static open(name: string, options: SegmentOptions = {}): Segment {
-    checkOptions('The options of Segment.open', options, SEGMENT_OPTION_KEYS);
-    const readOnly = checkFlag('readOnly', options.readOnly);
-    const request = toRequest(name, options, readOnly);
-    const size = options.size === undefined ? 0 : checkInteger('size', options.size, 1, MAX_BYTES);
-    const { maxSize } = options;
-    if (maxSize !== undefined) checkInteger('maxSize', maxSize, Math.max(size, 1), MAX_BYTES);
-    if (readOnly || size === 0) {
-      if (options.create !== undefined && options.create !== 'never') {
-        const reason = readOnly ? 'readOnly is set' : 'no size is given';
-        throw invalidArgument('create', `"never" when ${reason}`, options.create);
-      }
-      request.create = 'never';
-    }
+    const { request, size, maxSize } = parseSegmentOptions(name, options);
     const segment = new Segment(request, rawFormat(size, maxSize));
     try {
       checkRawSize(segment.path, segment.size, size, maxSize ?? Infinity);
@@ -81,11 +56,10 @@ export class Segment {
     return segment;
   }
 
-  /** Whether a regular file has this name. */
+  /** Whether the name is in use. A last-close segment whose holders are all dead is not. */
   static exists(name: string, options: Pick<OpenOptions, 'directory'> = {}): boolean {
     checkOptions('The options of Segment.exists', options, ['directory']);
-    const path = resolvePath(name, options.directory);
-    return ifPresent('look up', path, () => lstatSync(path).isFile()) ?? false;
+    return isPresent(resolvePath(name, options.directory));
   }
 
   /** Removes a name; open handles keep their memory. False when there was no such name. */
@@ -97,9 +71,7 @@ export class Segment {
   /** The names in the directory, sorted. Pools and other programs' files are among them. */
   static list(options: Pick<OpenOptions, 'directory'> = {}): string[] {
     checkOptions('The options of Segment.list', options, ['directory']);
-    const path = resolveDirectory(options.directory);
-    const entries = ifPresent('list', path, () => readdirSync(path, { withFileTypes: true })) ?? [];
-    return entries.flatMap((e) => (e.isFile() && isValidName(e.name) ? e.name : [])).sort();
+    return listNames(resolveDirectory(options.directory));
   }
 
   /** Waits until another handle has created the segment, and opens it. */
@@ -119,9 +91,13 @@ export class Segment {
     checkOptions('The options of Segment.waitFor', options, keys);
     const { timeoutMs, signal, ...rest } = options;
     const path = resolvePath(name, rest.directory);
+    const openOptions = { ...rest, directory: dirname(path), create: 'never' } as const;
+    parseSegmentOptions(name, openOptions);
     return waitForName(path, { timeoutMs, signal }, () => {
+      // A C program creates its file first, and gives it a size afterwards.
+      if (isMissingOrEmpty(path)) return undefined;
       try {
-        return Segment.open(name, { ...rest, directory: dirname(path), create: 'never' });
+        return Segment.open(name, openOptions);
       } catch (error) {
         if (hasCode(error, 'ERR_SHM_NOT_FOUND')) return undefined;
         throw error;
