@@ -18,6 +18,6 @@ export { PATROL_MS } from './waiting/patrol.js';
 export { type Signal, SIGNAL_BYTES } from './waiting/signal.js';
 export { checkWaitMode } from './waiting/spin-policy.js';
 export { Ticker } from './waiting/ticker.js';
-export { checkAsyncWait, checkSyncWait } from './waiting/wait-options.js';
+export { checkAsyncWait, checkDuration, checkSyncWait } from './waiting/wait-options.js';
 export { PENDING, type Pending, type Waitable } from './waiting/waitable.js';
 export { type WaitContext, Waiter } from './waiting/waiter.js';
