@@ -1,1 +1,2 @@
-export {};
+export * from './map/index.js';
+export * from './set/index.js';

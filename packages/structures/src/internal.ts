@@ -1,1 +1,4 @@
-export {};
+// For the other shmkit packages. Not public: it may change in any release.
+export { type RawEntry, RawTable } from './hash-table/raw-table.js';
+export { mapKind } from './map/kind.js';
+export { setKind } from './set/kind.js';

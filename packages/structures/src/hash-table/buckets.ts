@@ -1,0 +1,169 @@
+import { ShmError } from '@shmkit/native';
+import type { Memory, SharedObject } from '@shmkit/pool/internal';
+import {
+  BUCKET_BYTES,
+  Entry,
+  MAX_BUCKETS,
+  PAGE_COUNT,
+  pageBits,
+  pageOf,
+  placeInPage,
+  STEP_BUCKETS,
+  Table,
+} from './layout.js';
+
+const STEP_BYTES = STEP_BUCKETS * BUCKET_BYTES;
+/** The table shrinks once it has this many buckets for each entry, and grows once it has under one. */
+const MAX_BUCKETS_PER_ENTRY = 3;
+
+/** The bits of a hash that a table of `count` buckets looks at, at most. */
+function maskFor(count: number): number {
+  return -1 >>> Math.clz32(count - 1);
+}
+
+/**
+ * The array of buckets, under linear hashing: it grows by splitting the next few buckets in turn
+ * and shrinks by joining them again, so no operation ever rehashes the table.
+ *
+ * A "link" is the offset of a ref to an entry: a bucket, or the `next` of the entry before.
+ */
+export class Buckets {
+  private readonly memory: Memory;
+  private readonly body: number;
+
+  constructor(private readonly object: SharedObject) {
+    this.memory = object.memory;
+    this.body = object.body;
+  }
+
+  get count(): number {
+    return this.memory.i32[(this.body + Table.bucketCount) / 4];
+  }
+
+  /** No sound bucket has more entries. Torn or damaged links may form a loop. */
+  get longestChain(): number {
+    const { u32 } = this.memory;
+    return Math.min(u32[(this.body + Table.size) / 4], u32.length);
+  }
+
+  /** The bits that all hashes in the bucket of `hash` have in common. */
+  sharedBits(hash: number): number {
+    const { count } = this;
+    const mask = maskFor(count);
+    const half = mask >>> 1;
+    const isSplit = ((hash & half) | (half + 1)) < count;
+    return isSplit ? mask : half;
+  }
+
+  /** The link that starts the bucket of `hash`. */
+  linkFor(hash: number): number {
+    const { count } = this;
+    const mask = maskFor(count);
+    const bucket = hash & mask;
+    // Without a branch, which would be mispredicted half the time: drops the top bit if too high.
+    return this.link(bucket & (mask >>> ((count - 1 - bucket) >>> 31)));
+  }
+
+  link(bucket: number): number {
+    const page = this.page(pageOf(bucket));
+    const link = page + placeInPage(bucket) * BUCKET_BYTES;
+    if (page > 0 && link < this.memory.byteLength) return link;
+    throw this.memory.corrupt(`${this.object.label} has lost its bucket ${bucket}`);
+  }
+
+  page(index: number): number {
+    return this.memory.ref(this.body + Table.pages + index * 4);
+  }
+
+  /** The entry that `link` leads to, or 0. A walk may visit `budget` more. */
+  follow(link: number, budget: number): number {
+    const entry = this.memory.ref(link);
+    if (entry === 0) return 0;
+    this.memory.assertInHeap(entry, Entry.key, 'an entry');
+    if (budget > 0) return entry;
+    throw this.memory.corrupt(`a bucket of ${this.object.label} has more entries than the whole`);
+  }
+
+  /** Back to one page of empty buckets. Frees nothing. */
+  reset(): void {
+    const { object, body } = this;
+    const byteLength = Table.pages + PAGE_COUNT * 4 - Table.firstPage;
+    const start = (body + Table.firstPage) / 4;
+    object.save(body + Table.firstPage, byteLength);
+    for (let word = 0; word < byteLength / 4; word++) this.memory.i32[start + word] = 0;
+    object.setRef(body + Table.pages, body + Table.firstPage);
+    object.setI32(body + Table.bucketCount, STEP_BUCKETS);
+  }
+
+  /** Call it when the table has come to hold `size` entries by gaining one. */
+  growFor(size: number): void {
+    const { count } = this;
+    if (size <= count || count >= MAX_BUCKETS) return;
+    if (placeInPage(count) !== 0 || this.addPage(count)) this.split(count);
+  }
+
+  /** Call it when the table has come to hold `size` entries by losing one. It needs no room. */
+  shrinkFor(size: number): void {
+    const count = this.count - STEP_BUCKETS;
+    if (count <= 0 || count < size * MAX_BUCKETS_PER_ENTRY) return;
+    this.join(count);
+    if (placeInPage(count) !== 0) return;
+    this.object.free(this.page(pageOf(count)));
+    this.object.setRef(this.body + Table.pages + pageOf(count) * 4, 0);
+  }
+
+  /** False when the pool is full: the table still works, with longer buckets. */
+  private addPage(firstBucket: number): boolean {
+    const { object } = this;
+    try {
+      object.write(() => {
+        // Not zeroed: each bucket is written when it comes into use.
+        const page = object.allocate(BUCKET_BYTES * 2 ** pageBits(firstBucket));
+        object.setRef(this.body + Table.pages + pageOf(firstBucket) * 4, page);
+      });
+      return true;
+    } catch (error) {
+      const code = error instanceof ShmError ? error.code : undefined;
+      if (code === 'ERR_SHM_NO_SPACE' || code === 'ERR_SHM_LIMIT') return false;
+      throw error;
+    }
+  }
+
+  /** Makes the buckets from `first` on. Each takes its older twin's entries that have `bit` set. */
+  private split(first: number): void {
+    const { object, longestChain } = this;
+    const { i32 } = this.memory;
+    const bit = 1 << (31 - Math.clz32(first));
+    const older = this.link(first - bit);
+    const newer = this.link(first);
+    object.save(newer, STEP_BYTES);
+    for (let offset = 0; offset < STEP_BYTES; offset += BUCKET_BYTES) {
+      let link = older + offset;
+      let entry: number;
+      for (let budget = longestChain; (entry = this.follow(link, budget)) !== 0; budget--) {
+        if (i32[(entry + Entry.hash) / 4] & bit) break;
+        link = entry + Entry.next;
+      }
+      i32[(newer + offset) / 4] = i32[link / 4];
+      if (entry !== 0) object.setRef(link, 0);
+    }
+    object.setI32(this.body + Table.bucketCount, first + STEP_BUCKETS);
+  }
+
+  /** Appends the buckets from `first` on to their older twins. */
+  private join(first: number): void {
+    const { object, longestChain } = this;
+    const older = this.link(first - (1 << (31 - Math.clz32(first))));
+    const newer = this.link(first);
+    for (let offset = 0; offset < STEP_BYTES; offset += BUCKET_BYTES) {
+      const moved = this.memory.ref(newer + offset);
+      if (moved === 0) continue;
+      let link = older + offset;
+      for (let budget = longestChain, entry; (entry = this.follow(link, budget)) !== 0; budget--) {
+        link = entry + Entry.next;
+      }
+      object.setRef(link, moved);
+    }
+    object.setI32(this.body + Table.bucketCount, first);
+  }
+}
