@@ -1,4 +1,6 @@
 /** Each names a folder here whose suite.ts exports `suite`. They run in this order. */
 // prettier-ignore
 export const suiteNames: string[] = [
+  'maps',
+  'allocators',
 ];

@@ -1,0 +1,38 @@
+// lmdb at its fastest: no syncing, a writable map, and records packed by hand instead of msgpack.
+import { join } from 'node:path';
+import { open } from 'lmdb';
+import type { Metrics } from '../harness/suite.js';
+import type { Trial } from '../harness/trial.js';
+import { packSample, unpackSample } from './packing.js';
+import { fill, getStep, insertStep, type Load, overwriteStep, type Store } from './workload.js';
+
+function openStore(trial: Trial, keys: number): Store {
+  const database = open<Buffer, string>({
+    path: join(trial.directory, 'lmdb'),
+    encoding: 'binary',
+    mapSize: 2 ** 31,
+    noSync: true,
+    noMetaSync: true,
+    noMemInit: true,
+    overlappingSync: false,
+    useWritemap: true,
+  });
+  const store: Store = {
+    get: (key) => unpackSample(database.getBinaryFast(key) as Buffer),
+    set: (key, sample) => database.putSync(key, packSample(sample)),
+  };
+  database.transactionSync(() => fill(store, keys));
+  return store;
+}
+
+export function get(trial: Trial, { keys }: Load): Promise<Metrics> {
+  return trial.rate(getStep(openStore(trial, keys), keys));
+}
+
+export function overwrite(trial: Trial, { keys }: Load): Promise<Metrics> {
+  return trial.rate(overwriteStep(openStore(trial, keys), keys));
+}
+
+export function insert(trial: Trial): Promise<Metrics> {
+  return trial.rate(insertStep(openStore(trial, 0)));
+}

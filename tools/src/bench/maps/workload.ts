@@ -1,0 +1,84 @@
+// The keys and the order of access that every store is measured with.
+import { checkSample, makeSample, type Sample } from '../sample.js';
+
+const BATCH = 1000;
+
+/** How many keys the store holds. */
+export type Load = { keys: number };
+
+export interface Store {
+  get(key: string): Sample | undefined;
+  set(key: string, value: Sample): unknown;
+}
+
+export function keyFor(index: number): string {
+  return `key:${index}`;
+}
+
+/** Every key once a round, in an order unrelated to that of insertion. */
+export class Tour {
+  index = 0;
+  key = '';
+  private position = 0;
+  private readonly indexes: Uint32Array;
+  private readonly keys: string[];
+
+  constructor(count: number) {
+    const indexes = Uint32Array.from({ length: count }, (_, index) => index);
+    for (let last = count - 1; last > 0; last--) {
+      const other = Math.floor(Math.random() * (last + 1));
+      [indexes[last], indexes[other]] = [indexes[other], indexes[last]];
+    }
+    this.indexes = indexes;
+    this.keys = Array.from(indexes, keyFor);
+  }
+
+  advance(): void {
+    if (++this.position === this.keys.length) this.position = 0;
+    this.index = this.indexes[this.position];
+    this.key = this.keys[this.position];
+  }
+}
+
+export function fill(store: Pick<Store, 'set'>, count: number): void {
+  for (let index = 0; index < count; index++) store.set(keyFor(index), makeSample(index));
+}
+
+export function getStep(store: Pick<Store, 'get'>, count: number): () => number {
+  const tour = new Tour(count);
+  return () => {
+    for (let done = 0; done < BATCH; done++) {
+      tour.advance();
+      checkSample(store.get(tour.key) as Sample, tour.index);
+    }
+    return BATCH;
+  };
+}
+
+/** Reads back the last write of each batch. */
+function writeStep(store: Store, tour: Pick<Tour, 'advance' | 'key' | 'index'>): () => number {
+  let sequence = 0;
+  return () => {
+    for (let done = 0; done < BATCH; done++) {
+      tour.advance();
+      store.set(tour.key, makeSample(++sequence, tour.index));
+    }
+    checkSample(store.get(tour.key) as Sample, sequence);
+    return BATCH;
+  };
+}
+
+export function overwriteStep(store: Store, count: number): () => number {
+  return writeStep(store, new Tour(count));
+}
+
+/** Adds keys without end, in no order. */
+export function insertStep(store: Store): () => number {
+  return writeStep(store, {
+    index: 0,
+    key: '',
+    advance() {
+      this.key = keyFor(Math.imul(++this.index, 0x2545f491) & 0x7ffffff);
+    },
+  });
+}
