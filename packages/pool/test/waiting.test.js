@@ -1,5 +1,6 @@
 import { getEventListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { PENDING } from '@shmkit/pool/internal';
 import { describe, expect, test } from 'vitest';
 import { openLedger } from './fixtures/ledger.js';
 import { coded, openPool, startPeer } from './fixtures/support.js';
@@ -93,4 +94,44 @@ test('a loop of ready promises lets timers run', async () => {
   setTimeout(() => (fired = true), 1);
   for (let count = 0; !fired && count < 5e6; count++) await take.wait(0);
   expect(fired).toBe(true);
+});
+
+describe('a call that fails while it waits is cancelled once', () => {
+  /** Its attempts wait, until `fail` throws from the second. */
+  function failing(pool, wait, fail) {
+    const { object } = openLedger(pool);
+    const cancels = [];
+    let attempts = 0;
+    const waitable = {
+      describe: () => 'nothing',
+      signals: () => [object.signal(object.body)],
+      attempt: () => (++attempts === 2 ? fail(object) : PENDING),
+      cancel() {
+        cancels.push({ attached: object.core.attachments.local().includes(object) });
+        return PENDING;
+      },
+    };
+    return { waiter: object.waiter(waitable, wait), cancels };
+  }
+  const cases = ['adaptive', 'park'].flatMap((wait) => [
+    [wait, 'wait'],
+    [wait, 'waitSync'],
+  ]);
+
+  test.each(cases)('%s %s: when an attempt throws', async (wait, form) => {
+    const { waiter, cancels } = failing(openPool(), wait, () => {
+      throw new Error('broken');
+    });
+    await expect(async () => waiter[form]()).rejects.toThrow('broken');
+    expect(cancels).toEqual([{ attached: true }]);
+  });
+
+  test.each(cases)('%s %s: before the body of a deleted object is freed', async (wait, form) => {
+    const { waiter, cancels } = failing(openPool(), wait, (object) => {
+      openPool().delete('ledger');
+      object.assertUsable();
+    });
+    await expect(async () => waiter[form]()).rejects.toThrow(coded('ERR_SHM_NOT_FOUND'));
+    expect(cancels).toEqual([{ attached: true }]);
+  });
 });

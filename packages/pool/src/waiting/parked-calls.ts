@@ -113,8 +113,7 @@ export class ParkedCalls<T, A> implements Sleeper, Patrolled {
       this.remove(call);
       call.resolve(result);
     } catch (error) {
-      this.remove(call);
-      call.reject(error);
+      this.giveUp(call, error);
     }
   }
 
@@ -137,11 +136,15 @@ export class ParkedCalls<T, A> implements Sleeper, Patrolled {
   }
 
   private giveUp(call: Call<T, A>, error: unknown): void {
-    this.serve(call, (argument) => {
-      const result = this.attempts.cancel(argument);
-      if (result === PENDING) throw error;
-      return result;
-    });
+    if (call.settled) return;
+    this.remove(call);
+    try {
+      const result = this.attempts.cancel(call.argument);
+      if (result === PENDING) call.reject(error);
+      else call.resolve(result);
+    } catch (failure) {
+      call.reject(failure);
+    }
   }
 
   /** Leaves `call.next` as it is, for a loop that stands on the call. */

@@ -22,8 +22,9 @@ export interface Waitable<T, A = void> {
   /** Looks for dead peers. Called every PATROL_MS while a call waits, before an attempt. */
   patrol?(argument: A): void;
   /**
-   * Withdraws what attempts have announced, when the call times out, is aborted or its handle
-   * closes. If it is too late for that, returns the result, and the call succeeds after all.
+   * Withdraws what attempts have announced, when the call times out, is aborted, fails after a
+   * PENDING or its handle closes. If it is too late for that, returns the result, and the call
+   * succeeds after all. Called at most once a call, and never after the handle has closed.
    */
   cancel?(argument: A): T | Pending;
   /** Promises are served first come, first served, and only the oldest makes attempts. */

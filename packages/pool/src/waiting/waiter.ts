@@ -9,7 +9,7 @@ import {
   type SyncWaitOptions,
   type WaitOptions,
 } from './wait-options.js';
-import { Attempts, PENDING, type Waitable } from './waitable.js';
+import { Attempts, PENDING, type Pending, type Waitable } from './waitable.js';
 
 /** How often a blocked thread looks at signals of pools other than the one whose bell it sleeps on. */
 const OTHER_POOLS_MS = 1;
@@ -26,6 +26,8 @@ export class Waiter<T, A = void> {
   private readonly attempts: Attempts<T, A>;
   private readonly parked: ParkedCalls<T, A>;
   private readonly ordered: boolean;
+  /** Cancels the call that is spinning or blocking now. Only the first use has an effect. */
+  private cancelRunning: (() => T | Pending) | undefined;
 
   constructor(
     private readonly context: WaitContext,
@@ -51,7 +53,7 @@ export class Waiter<T, A = void> {
       if (alone || !this.ordered) {
         let result = this.attempts.once(argument, false);
         if (result === PENDING && alone && timeoutMs > 0) {
-          result = this.attempts.spin(argument, false);
+          result = this.cancellable(argument, () => this.attempts.spin(argument, false));
         }
         if (result !== PENDING) return paced(result);
       }
@@ -66,7 +68,8 @@ export class Waiter<T, A = void> {
     // Whichever is shorter, the call's timeout or the lock's, ends a wait for the write lock.
     const mayBlock = timeoutMs > this.context.lockTimeoutMs;
     const result = this.attempts.once(argument, mayBlock);
-    return result === PENDING ? this.block(argument, timeoutMs, mayBlock) : result;
+    if (result !== PENDING) return result;
+    return this.cancellable(argument, () => this.block(argument, timeoutMs, mayBlock));
   }
 
   /** Makes the waiting promises attempt now, after a change that no signal tells of. */
@@ -76,34 +79,47 @@ export class Waiter<T, A = void> {
 
   /** Rejects the waiting promises. */
   rejectAll(error: unknown): void {
+    // An attempt has found its object deleted. By the time that unwinds, the body may be freed.
+    this.cancelRunning?.();
     this.parked.rejectAll(error);
+  }
+
+  /** Runs further attempts of a call, and cancels it when they throw. */
+  private cancellable<R>(argument: A, run: () => R): R | T {
+    const outer = this.cancelRunning;
+    let outcome: [T | Pending] | undefined;
+    const cancel = (): T | Pending => (outcome ??= [this.attempts.cancel(argument)])[0];
+    this.cancelRunning = cancel;
+    try {
+      return run();
+    } catch (error) {
+      const result = cancel();
+      if (result === PENDING) throw error;
+      return result;
+    } finally {
+      this.cancelRunning = outer;
+    }
   }
 
   private block(argument: A, timeoutMs: number, mayBlock: boolean): T {
     const { attempts } = this;
     const startMs = performance.now();
     let patrolAtMs = startMs + PATROL_MS;
-    try {
-      this.context.assertMayWait();
-      let result = timeoutMs > 0 ? attempts.spin(argument, mayBlock) : PENDING;
-      while (result === PENDING) {
-        const leftMs = startMs + timeoutMs - performance.now();
-        if (leftMs <= 0) throw attempts.timeoutError(argument, timeoutMs);
-        const spins = this.mode === 'spin';
-        result = spins ? attempts.spin(argument, mayBlock) : attempts.armed(argument, mayBlock);
-        if (result !== PENDING) break;
-        if (!spins) this.park(argument, Math.min(leftMs, patrolAtMs - performance.now()));
-        const nowMs = performance.now();
-        const patrol = nowMs >= patrolAtMs;
-        if (patrol) patrolAtMs = nowMs + PATROL_MS;
-        result = attempts.once(argument, mayBlock, patrol);
-      }
-      return result;
-    } catch (error) {
-      const result = attempts.cancel(argument);
-      if (result === PENDING) throw error;
-      return result;
+    this.context.assertMayWait();
+    let result = timeoutMs > 0 ? attempts.spin(argument, mayBlock) : PENDING;
+    while (result === PENDING) {
+      const leftMs = startMs + timeoutMs - performance.now();
+      if (leftMs <= 0) throw attempts.timeoutError(argument, timeoutMs);
+      const spins = this.mode === 'spin';
+      result = spins ? attempts.spin(argument, mayBlock) : attempts.armed(argument, mayBlock);
+      if (result !== PENDING) break;
+      if (!spins) this.park(argument, Math.min(leftMs, patrolAtMs - performance.now()));
+      const nowMs = performance.now();
+      const patrol = nowMs >= patrolAtMs;
+      if (patrol) patrolAtMs = nowMs + PATROL_MS;
+      result = attempts.once(argument, mayBlock, patrol);
     }
+    return result;
   }
 
   private park(argument: A, timeoutMs: number): void {
