@@ -1,3 +1,4 @@
+export { toCHeader } from './c/header.js';
 export type { Codec } from './codec.js';
 export { SchemaError, type SchemaErrorCode } from './errors.js';
 export { msgpack } from './msgpack/msgpack.js';

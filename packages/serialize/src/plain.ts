@@ -10,11 +10,10 @@ import { isWellFormed, readUtf8 } from './utf8.js';
 
 /** A built-in codec of values of any size. `encode` may return bytes that it does not own. */
 export function variableCodec<T, Input>(
-  name: 'bytes' | 'msgpack' | 'utf8',
+  layout: string,
   encode: (value: Input) => Uint8Array,
   read: Reader<T>,
 ): Codec<T, Input> {
-  const layout = formatLayout({ codec: name });
   const codec: Codec<T, Input> = {
     layout,
     encode: (value) => new Uint8Array(encode(value)),
@@ -28,8 +27,12 @@ export function variableCodec<T, Input>(
 
 /** Carries any number of bytes as they are. Decoding gives a private `Uint8Array`. */
 export function bytes(): Codec<Uint8Array> {
+  return opaqueCodec(formatLayout({ codec: 'bytes' }));
+}
+
+export function opaqueCodec(layout: string): Codec<Uint8Array> {
   return variableCodec(
-    'bytes',
+    layout,
     (value: Uint8Array) => {
       if (value instanceof Uint8Array || types.isUint8Array(value)) return value;
       throw new SchemaError('ERR_SCHEMA_VALUE', `Expected a Uint8Array, got ${show(value)}`);
@@ -40,14 +43,18 @@ export function bytes(): Codec<Uint8Array> {
 
 /** Carries a string of any length as UTF-8. A lone surrogate, which UTF-8 lacks, is refused. */
 export function utf8(): Codec<string> {
-  return variableCodec('utf8', encodeText, (source, byteOffset, byteLength) => {
-    try {
-      if (byteLength > constants.MAX_STRING_LENGTH) throw corrupt('no string is this long');
-      return readUtf8(source.bytes, byteOffset, byteLength);
-    } catch (thrown) {
-      throw surface(thrown);
-    }
-  });
+  return variableCodec(
+    formatLayout({ codec: 'utf8' }),
+    encodeText,
+    (source, byteOffset, byteLength) => {
+      try {
+        if (byteLength > constants.MAX_STRING_LENGTH) throw corrupt('no string is this long');
+        return readUtf8(source.bytes, byteOffset, byteLength);
+      } catch (thrown) {
+        throw surface(thrown);
+      }
+    },
+  );
 }
 
 function encodeText(value: string): Uint8Array {

@@ -89,7 +89,7 @@ export function unionType(members: readonly Type[], preferredKey?: string): Type
 
 function tagsOf(variant: ObjectType, key: string): readonly Literal[] | undefined {
   const type = fieldNamed(variant, key)?.type;
-  if (type === undefined || type.default) return undefined;
+  if (type === undefined) return undefined;
   if (type.kind === 'boolean') return [false, true];
   return type.kind === 'enum' ? type.values : undefined;
 }

@@ -1,6 +1,7 @@
 import { Packr, Unpackr } from 'msgpackr';
 import type { Codec } from '../codec.js';
 import { corrupt, Fault, messageOf, surface, surfacing } from '../errors.js';
+import { formatLayout } from '../layout/stored.js';
 import { variableCodec } from '../plain.js';
 import type { Region } from '../region.js';
 import type { InputOf, OutputOf, Schema } from '../schema/schema.js';
@@ -38,16 +39,20 @@ export function msgpack(schema?: Schema): Codec<unknown> {
     }
   }
 
-  return variableCodec('msgpack', encode, (source, byteOffset, byteLength) => {
-    try {
-      const value = unpack(source, byteOffset, byteLength);
-      return validator ? validator.afterDecode(value) : value;
-    } catch (thrown) {
-      if (!(thrown instanceof Fault) || thrown.code !== 'ERR_SCHEMA_VALUE') throw surface(thrown);
-      const reason = `what the writer sent breaks this reader's schema: ${thrown.reason}`;
-      throw surface(new Fault('ERR_SCHEMA_UNREPRESENTABLE', reason, thrown.path, thrown.cause));
-    }
-  });
+  return variableCodec(
+    formatLayout({ codec: 'msgpack' }),
+    encode,
+    (source, byteOffset, byteLength) => {
+      try {
+        const value = unpack(source, byteOffset, byteLength);
+        return validator ? validator.afterDecode(value) : value;
+      } catch (thrown) {
+        if (!(thrown instanceof Fault) || thrown.code !== 'ERR_SCHEMA_VALUE') throw surface(thrown);
+        const reason = `what the writer sent breaks this reader's schema: ${thrown.reason}`;
+        throw surface(new Fault('ERR_SCHEMA_UNREPRESENTABLE', reason, thrown.path, thrown.cause));
+      }
+    },
+  );
 }
 
 function pack(value: unknown): Uint8Array {

@@ -1,19 +1,19 @@
 /** Generates the reader for one pair of layouts: the common cases inline, closures for the rest. */
 import { assertInside, wrongLength, type Reader } from '../codec.js';
-import { surface, within } from '../errors.js';
+import { surface, surfacing, within } from '../errors.js';
 import { placementOf, PRESENT, recordSize, type PrefixStorage } from '../layout/layout.js';
-import { INTEGER_RANGES } from '../model/storage.js';
+import { INTEGER_RANGES, STORAGE } from '../model/storage.js';
 import { isOptional } from '../model/types.js';
 import type { ArrayType, FloatType, IntegerType, LeafType, ObjectType } from '../model/types.js';
-import type { StringType, TupleType, Type, UnionType } from '../model/types.js';
+import type { Literal, StringType, TupleType, Type, UnionType } from '../model/types.js';
 import type { Region } from '../region.js';
 import type { Path } from '../show.js';
 import { tryReadUtf8 } from '../utf8.js';
 import { constantsOf, pairVariants } from '../versions/differences.js';
 import { acceptedFrom, isInheritedName, setField } from './constraints.js';
 import { countReader, patternsToCheck } from './leaf-readers.js';
-import { canGenerateCode, lazily, Place, Program } from './program.js';
-import { defaultMaker, emptyReader, matchFields, readerFor } from './readers.js';
+import { bigIntTests, canGenerateCode, lazily, Place, Program } from './program.js';
+import { defaultChecker, emptyReader, matchFields, readerFor } from './readers.js';
 import { unreadableVariant, variantFor } from './readers.js';
 
 /** Reads what `writer` wrote as a value of `reader`, which must be compatible with it. */
@@ -104,9 +104,16 @@ function emitObject(
   return object;
 }
 
-/** A primitive default is checked once; while it stays the same, it is used as it is. */
+/** A default may be computed anew on each use. One that is a known good constant needs no check. */
 function emitDefault(program: Program, type: Type, place: Place): string {
-  return program.variable(program.call(place, defaultMaker(type) as object));
+  const check = defaultChecker(type);
+  const value = program.variable(program.call(place, type.makeDefault as object));
+  const usual = surfacing(() => check(type.makeDefault?.()));
+  if (typeof usual !== 'object' || usual === null) {
+    program.add(`if (${value} !== ${program.literal(usual as Literal)})`);
+  }
+  program.add(`${value} = ${program.call(place, check, value)};`);
+  return value;
 }
 
 function emitUnion(program: Program, writer: UnionType, reader: Type, place: Place): string {
@@ -169,6 +176,19 @@ function inlineLeaf(
 ): Inline | undefined {
   if (isNumber(writer) && isNumber(reader)) return inlineNumber(program, writer, reader, place);
   if (writer.kind === 'string') return inlineString(program, writer, reader as StringType, place);
+  if (writer.kind === 'date' && reader.kind === 'date') {
+    const time = program.variable(program.load('i64', place));
+    const [min, max] = [Math.max(writer.min, reader.min), Math.min(writer.max, reader.max)];
+    return {
+      value: program.variable(`new Date(${time})`),
+      tests: [`${time} >= ${min}`, `${time} <= ${max}`],
+    };
+  }
+  if (writer.kind === 'bigint' && reader.kind === 'bigint') {
+    const value = program.variable(`view.get${STORAGE[writer.storage].accessor}(${place}, true)`);
+    const tests = [writer, reader].flatMap((side) => bigIntTests(side, writer.storage, value));
+    return { value, tests: [...new Set(tests)] };
+  }
   if (writer.kind !== 'enum' && writer.kind !== 'boolean') return undefined;
 
   const prefix = writer.kind === 'boolean' ? 'u8' : placementOf(writer).prefix;

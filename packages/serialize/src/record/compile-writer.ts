@@ -9,7 +9,7 @@ import { zero } from '../region.js';
 import type { Path } from '../show.js';
 import { writeUtf8 } from '../utf8.js';
 import { assertNoOtherFields, getField, isInheritedName, refused } from './constraints.js';
-import { canGenerateCode, lazily, Place, Program } from './program.js';
+import { bigIntTests, canGenerateCode, lazily, Place, Program } from './program.js';
 import { assertUnique, preparedWriter, preparerFor, refusedTag } from './writers.js';
 import { writerFor, type Write } from './writers.js';
 
@@ -165,6 +165,11 @@ function emitLeaf(program: Program, type: LeafType, value: string, place: Place)
       tests.push(step ? `${value} % ${step} === 0` : `Math.floor(${value}) === ${value}`);
     }
     inline(tests.join(' && '), program.store(type.storage, place, value));
+  } else if (type.kind === 'bigint') {
+    const wrapped = `BigInt.${type.storage === 'i64' ? 'asIntN' : 'asUintN'}(64, ${value})`;
+    const tests = [`typeof ${value} === 'bigint'`, `${wrapped} === ${value}`];
+    tests.push(...bigIntTests(type, type.storage, value));
+    inline(tests.join(' && '), `view.setBigUint64(${place}, ${value}, true);`);
   } else if (type.kind === 'enum' && type.values.length <= MAX_COMPARED_MEMBERS) {
     type.values.forEach((member, index) => {
       const store = prefix ? program.store(prefix, place, index) : '';

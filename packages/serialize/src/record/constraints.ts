@@ -24,8 +24,9 @@ export function numericTest(type: NumericType): (value: unknown) => boolean {
 /** The range that a reader accepts from `writer`: a value that was rounded may pass a bound. */
 export function acceptedFrom(writer: NumericType, reader: NumericType): NumericType {
   if (writer.storage !== 'f32' || reader.kind !== 'float') return reader;
-  const min = Math.min(reader.min, Math.fround(Math.max(reader.min, writer.min)));
-  const max = Math.max(reader.max, Math.fround(Math.min(reader.max, writer.max)));
+  const [low, high] = [Math.fround(writer.min), Math.fround(writer.max)];
+  const min = writer.min >= reader.min ? Math.min(reader.min, low) : reader.min;
+  const max = writer.max <= reader.max ? Math.max(reader.max, high) : reader.max;
   return { ...reader, min, max };
 }
 

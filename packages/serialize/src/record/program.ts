@@ -1,5 +1,6 @@
 import { Fault, surface, within } from '../errors.js';
-import { STORAGE } from '../model/storage.js';
+import { BIGINT_RANGES, STORAGE } from '../model/storage.js';
+import type { BigIntType } from '../model/types.js';
 import { asciiLiteral, EVERY_ITEM, type Path } from '../show.js';
 import { LOAD, STORE, type NumberStorage } from './numbers.js';
 
@@ -123,7 +124,18 @@ export class Program {
 }
 
 /** Builds a closure on its first call: most of those that back generated code are never called. */
-export function lazily<A, B, C, R>(build: () => (a: A, b: B, c: C) => R): (a: A, b: B, c: C) => R {
-  let built: ((a: A, b: B, c: C) => R) | undefined;
-  return (a, b, c) => (built ??= build())(a, b, c);
+export function lazily<Args extends unknown[], R>(
+  build: () => (...args: Args) => R,
+): (...args: Args) => R {
+  let built: ((...args: Args) => R) | undefined;
+  return (...args) => (built ??= build())(...args);
+}
+
+/** The tests that a bigint known to lie in the range of `storage` must pass to be of `type`. */
+export function bigIntTests(type: BigIntType, storage: 'i64' | 'u64', value: string): string[] {
+  const [lowest, highest] = BIGINT_RANGES[storage];
+  const tests = type.multipleOf ? [`${value} % ${type.multipleOf}n === 0n`] : [];
+  if (type.min > lowest) tests.push(`${value} >= ${type.min}n`);
+  if (type.max < highest) tests.push(`${value} <= ${type.max}n`);
+  return tests;
 }

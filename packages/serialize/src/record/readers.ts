@@ -14,12 +14,14 @@ import type {
   Type,
   UnionType,
 } from '../model/types.js';
-import { allocateRegion } from '../region.js';
+import { zero } from '../region.js';
 import { show, showName } from '../show.js';
 import { pairVariants } from '../versions/differences.js';
 import { setField, unrepresentable } from './constraints.js';
 import { countReader, leafReader, type Read } from './leaf-readers.js';
 import { prefixLoader } from './numbers.js';
+import { lazily } from './program.js';
+import { Scratch } from './scratch.js';
 import { assertUnique, preparedWriter } from './writers.js';
 
 export function readerFor(writer: Type, reader: Type): Read {
@@ -44,25 +46,24 @@ export function variantFor(writer: ObjectType, reader: Type): ObjectType {
   return (reader.kind === 'union' ? pairVariants(writer, reader)[0].reader : reader) as ObjectType;
 }
 
-/** Gives a default as if it had been written and read: checked, complete, and a fresh copy. */
+/** Gives a default back as if it had been written and read: checked, complete, and a fresh copy. */
+export function defaultChecker(type: Type): (given: unknown) => unknown {
+  return lazily(() => {
+    const write = preparedWriter(type);
+    const { size } = placementOf(type);
+    const scratch = new Scratch(size, (value, target) => {
+      zero(target, 0, size);
+      write(value, target, 0);
+    });
+    const read = readerFor(type, type);
+    return (given) => read(scratch.hold(given), 0);
+  });
+}
+
 export function defaultMaker(type: Type): (() => unknown) | undefined {
   const { makeDefault } = type;
-  if (makeDefault === undefined) return undefined;
-  let make: (() => unknown) | undefined;
-  const build = (): (() => unknown) => {
-    const [write, read] = [preparedWriter(type), readerFor(type, type)];
-    let last: { given: unknown; checked: unknown } | undefined;
-    return () => {
-      const given = makeDefault();
-      if (last !== undefined && Object.is(given, last.given)) return last.checked;
-      const scratch = allocateRegion(placementOf(type).size);
-      write(given, scratch, 0);
-      const checked = read(scratch, 0);
-      if (typeof checked !== 'object' || checked === null) last = { given, checked };
-      return checked;
-    };
-  };
-  return () => (make ??= build())();
+  const check = defaultChecker(type);
+  return makeDefault && (() => check(makeDefault()));
 }
 
 /** What the reader gets for a `maybe` whose state byte is anything but PRESENT. */

@@ -51,7 +51,9 @@ class Conversion {
       }
       const given = node.default;
       if (given === undefined) return type;
-      return withDefault(type, typeof given === 'function' ? () => given() : () => given);
+      const make = typeof given === 'function' ? () => given() : () => given;
+      const { parse } = type;
+      return withDefault(type, parse ? () => parse(make()) : make);
     });
   }
 
@@ -207,7 +209,7 @@ function stringFrom(node: TypeBoxNode, take: Take): Type {
   const source = (isRegExp ? node.source : take('pattern')) as string | undefined;
   const type: Type = {
     ...build.stringType({
-      maxBytes: take('maxBytes'),
+      maxBytes: node[TYPEBOX_KIND] === TEXT_KIND ? take('maxBytes') : undefined,
       minLength: take('minLength'),
       maxLength: take('maxLength'),
       patterns: source === undefined ? [] : [{ source, flags: isRegExp ? `${node.flags}` : '' }],

@@ -4,9 +4,9 @@
  */
 import { under } from '../errors.js';
 import * as build from '../model/build.js';
-import { constantType, literalsType, maybeType, unionType } from '../model/choices.js';
+import { constantType, maybeType, unionType } from '../model/choices.js';
 import { withDefault, withoutOptional } from '../model/choices.js';
-import type { ObjectType, Type } from '../model/types.js';
+import { childrenOf, type ObjectType, type Type } from '../model/types.js';
 import { EVERY_ITEM, show } from '../show.js';
 import { libraryOf } from './schema.js';
 import { Checks, leafFromZod } from './zod-checks.js';
@@ -32,6 +32,10 @@ export function fromZod(root: unknown): Type {
 function parsedBy(node: ZodNode, type: Type): Type {
   const parse = zodParser(node);
   return { ...withoutParsing(type), parse, makeDefault: type.default && (() => parse(undefined)) };
+}
+
+function hasParser(type: Type): boolean {
+  return type.parse !== undefined || childrenOf(type).some(hasParser);
 }
 
 function withoutParsing(original: Type): Type {
@@ -93,8 +97,12 @@ function containerFromZod(node: ZodNode, checks: Checks, convert: (schema: unkno
       if (inner.parse && (inner.kind === 'maybe' || inner.default)) checks.requireZod();
       return maybeType(inner, def.type === 'optional', def.type === 'nullable');
     }
-    case 'default':
-      return withDefault(convert(def.innerType), () => def.defaultValue);
+    case 'default': {
+      const inner = convert(def.innerType);
+      // A default is an output already: the parsers of its parts must not run on it.
+      if (childrenOf(inner).some(hasParser)) checks.requireZod();
+      return withDefault(inner, () => def.defaultValue);
+    }
     case 'prefault':
     case 'catch':
       checks.requireZod();
@@ -153,7 +161,6 @@ function unionFromZod(node: ZodNode, checks: Checks, convert: (schema: unknown) 
     option._zod.def.type === 'undefined' ? constantType(undefined) : convert(option),
   );
   const key = def.discriminator as string | undefined;
-  if (members.length === 0) return literalsType([]);
   const type = unionType(members, key);
   const union = type.kind === 'maybe' ? type.inner : type;
   const tagIsParsed = (member: Type): boolean =>
@@ -163,7 +170,9 @@ function unionFromZod(node: ZodNode, checks: Checks, convert: (schema: unknown) 
         ? tagIsParsed(member.inner)
         : member.kind === 'object' &&
           union.kind === 'union' &&
-          member.fields.some((field) => field.name === union.key && field.type.parse);
+          member.fields.some(
+            (field) => field.name === union.key && (field.type.parse || field.type.default),
+          );
   const isParsed = (member: Type): boolean =>
     !!(member.parse || member.default) || (member.kind === 'maybe' && isParsed(member.inner));
   const isExclusive = def.inclusive === false && key === undefined;

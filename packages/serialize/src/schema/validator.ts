@@ -54,6 +54,13 @@ function zodValidator(schema: ZodNode): Validator {
   };
 }
 
+/** The kinds that TypeBox checks without having them registered. */
+const KINDS = new Set(
+  `Any Argument Array AsyncIterator BigInt Boolean Constructor Date Function Import Integer Intersect
+  Iterator Literal Never Not Null Number Object Promise Record Ref RegExp String Symbol
+  TemplateLiteral This Tuple Undefined Union Uint8Array Unknown Void`.split(/\s+/),
+);
+
 function typeBoxValidator(schema: TypeBoxNode): Validator {
   const nodes = reachable(schema, Object.values).filter(
     (node) => TYPEBOX_KIND in node,
@@ -62,7 +69,7 @@ function typeBoxValidator(schema: TypeBoxNode): Validator {
   const formats = nodes.flatMap((node) =>
     node.type === 'string' && typeof node.format === 'string' ? [node.format] : [],
   );
-  const kinds = nodes.map((node) => `${node[TYPEBOX_KIND]}`).filter((kind) => kind.includes(':'));
+  const kinds = nodes.map((node) => `${node[TYPEBOX_KIND]}`).filter((kind) => !KINDS.has(kind));
   const { Value } = findTypeBox(
     ({ FormatRegistry, TypeRegistry }) =>
       formats.every((format) => FormatRegistry.Get(format)) &&
