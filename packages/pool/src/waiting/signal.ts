@@ -1,3 +1,4 @@
+import { fence } from '../file/fence.js';
 import type { Waker } from './waker.js';
 
 /**
@@ -27,6 +28,17 @@ export class Signal {
   /** Wakes every waiter. One load when there is none. */
   notify(): void {
     if (Atomics.load(this.words, 0) !== 0) this.ringAll();
+  }
+
+  /** For a change made with plain stores, when an `Atomics` write of ours has come since. */
+  notifyIfMarked(): void {
+    fence();
+    if (this.words[0] !== 0) this.ringAll();
+  }
+
+  /** For a change made with plain stores: it adds the barrier. */
+  notifyAfterPlainStores(): void {
+    if (Atomics.or(this.words, 0, 0) !== 0) this.ringAll();
   }
 
   arm(): void {

@@ -1,0 +1,51 @@
+import type { Memory } from '@shmkit/pool/internal';
+import type { BoundCodec, Reader } from '@shmkit/serialize/internal';
+import type { Lane } from './lane.js';
+
+/** What `next` gives when the lane has nothing. */
+export const NONE = -1;
+
+/** One reader's place in one lane. Make it inside `read`. */
+export abstract class LaneReader<T> {
+  /** The layout that the lane's records are in. */
+  readonly layout: string;
+  protected readonly memory: Memory;
+  /** The next position to look at. */
+  protected position: number;
+  /** The head when it was last loaded. */
+  protected head: number;
+  private read: Reader<T> | undefined;
+
+  protected constructor(
+    readonly lane: Lane,
+    readonly codec: BoundCodec<T, never>,
+    position: number,
+  ) {
+    this.memory = lane.memory;
+    this.layout = lane.object.layouts.get(lane.layoutId);
+    this.head = this.position = position;
+  }
+
+  /** The position of the next record for this reader, or NONE. */
+  abstract next(): number;
+
+  /** Throws when the record is in a layout, or holds a value, that our codec cannot represent. */
+  decode(position: number): T {
+    const { lane } = this;
+    const byteLength = lane.lengthAt(position);
+    return this.reader(this.memory, lane.payloadAt(position, byteLength), byteLength);
+  }
+
+  protected get reader(): Reader<T> {
+    return (this.read ??= this.codec.reader(this.layout));
+  }
+
+  /** Looks for records past the head that we knew. Says whether there are any from `position` on. */
+  protected loadHead(): boolean {
+    const { lane } = this;
+    const { head } = lane;
+    if (head <= this.position || !lane.isCurrent) return false;
+    this.head = head;
+    return true;
+  }
+}

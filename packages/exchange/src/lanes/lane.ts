@@ -1,0 +1,167 @@
+import {
+  alignUp,
+  LINE_BYTES,
+  type Memory,
+  type SharedObject,
+  type Signal,
+} from '@shmkit/pool/internal';
+import { MAX_VALUE_BYTES } from '../hub/options.js';
+import { Descriptor, LaneField, NEXT_LINK_BYTES, strideOf, VARIABLE } from './layout.js';
+
+const TENANCY = LaneField.tenancy / 4;
+const HEAD = LaneField.head / 4;
+const TAIL = LaneField.tail / 4;
+const ANCHOR = LaneField.anchor / 8;
+
+/** How far the tail moves before the anchor follows. */
+const ANCHOR_STEP = 2 ** 20;
+const MAX_RING_SIZE = 2 ** 26;
+
+export function controlOf(block: number): number {
+  return alignUp(block + NEXT_LINK_BYTES, LINE_BYTES);
+}
+
+/** One tenancy of a lane. Make it under the lock or inside `read`. */
+export class Lane {
+  readonly control: number;
+  readonly tenancy: number;
+  readonly layoutId: number;
+  readonly recordBytes: number;
+  readonly ringSize: number;
+  readonly mask: number;
+  readonly capacity: number;
+  readonly stride: number;
+  readonly slots: number;
+  readonly start: number;
+  /** A record's id is its position plus this. */
+  readonly idOffset: number;
+  readonly state: Int32Array;
+  readonly freed: Signal;
+  readonly memory: Memory;
+  private readonly words: Int32Array;
+  private readonly doubles: Float64Array;
+
+  constructor(
+    readonly object: SharedObject,
+    readonly block: number,
+  ) {
+    const { memory } = object;
+    const control = controlOf(block);
+    memory.assertInHeap(control, LaneField.state, 'a lane');
+    this.memory = memory;
+    this.control = control;
+    this.words = new Int32Array(memory.i32.buffer, control, LaneField.freed / 4);
+    this.doubles = new Float64Array(memory.i32.buffer, control, LaneField.head / 8);
+    this.tenancy = this.words[TENANCY];
+    this.layoutId = this.setting('layoutId');
+    this.recordBytes = this.setting('recordBytes');
+    this.ringSize = this.setting('ringSize');
+    this.mask = this.ringSize - 1;
+    this.capacity = this.setting('capacity');
+    this.stride = strideOf(this.recordBytes);
+    this.slots = memory.ref(control + LaneField.slots);
+    this.start = this.doubles[LaneField.start / 8];
+    this.idOffset = this.doubles[LaneField.firstId / 8] - this.start;
+    this.assertSound();
+    const stateWords = this.setting('stateBytes') / 4;
+    this.state = new Int32Array(memory.i32.buffer, control + LaneField.state, stateWords);
+    this.freed = object.signal(control + LaneField.freed);
+  }
+
+  get isInUse(): boolean {
+    return (this.tenancy & 1) === 1;
+  }
+
+  /**
+   * Whether the lane is still this writer's; look after loading the head. While a retirement is
+   * under way, or was cut short by a kill, it reads as retired: all its records were consumed by then.
+   */
+  get isCurrent(): boolean {
+    return this.words[TENANCY] === this.tenancy;
+  }
+
+  get anchor(): number {
+    return this.doubles[ANCHOR];
+  }
+
+  /** Acquires the records that `publish` released. */
+  get head(): number {
+    return this.widen(Atomics.load(this.words, HEAD));
+  }
+
+  get tail(): number {
+    return this.widen(Atomics.load(this.words, TAIL));
+  }
+
+  get hasLiveWriter(): boolean {
+    return this.object.core.participants.isAlive(Atomics.load(this.words, LaneField.owner / 4));
+  }
+
+  setting(name: keyof typeof LaneField): number {
+    return this.words[LaneField[name] / 4];
+  }
+
+  publish(head: number): void {
+    Atomics.store(this.words, HEAD, head | 0);
+  }
+
+  /** Seen by the load in `tail`, with which readers that hold no claim check what they copied. */
+  moveTail(tail: number): void {
+    Atomics.store(this.words, TAIL, tail | 0);
+    if (tail - this.anchor >= ANCHOR_STEP) this.doubles[ANCHOR] = tail;
+  }
+
+  slotAt(position: number): number {
+    return this.slots + (position & this.mask) * this.stride;
+  }
+
+  /** The length of the record at a published position. */
+  lengthAt(position: number): number {
+    if (this.recordBytes !== VARIABLE) return this.recordBytes;
+    return this.memory.u32[(this.slotAt(position) + Descriptor.byteLength) / 4];
+  }
+
+  /** Where its bytes are. The pool's views cover them afterwards. */
+  payloadAt(position: number, byteLength: number): number {
+    if (this.recordBytes !== VARIABLE) return this.slotAt(position);
+    const payload = this.memory.ref(this.slotAt(position) + Descriptor.payload);
+    this.memory.assertInHeap(payload, byteLength, 'a queued value');
+    return payload;
+  }
+
+  /** The bytes of a record, in place. */
+  bytesAt(position: number): Uint8Array {
+    const byteLength = this.lengthAt(position);
+    const payload = this.payloadAt(position, byteLength);
+    return new Uint8Array(this.memory.i32.buffer, payload, byteLength);
+  }
+
+  /** The bytes that this tenancy has carried before `head`. */
+  bytesBefore(head: number): number {
+    if (this.recordBytes !== VARIABLE) return (head - this.start) * this.recordBytes;
+    if (head === this.start) return 0;
+    return this.memory.f64[(this.slotAt(head - 1) + Descriptor.bytesSoFar) / 8];
+  }
+
+  private widen(lowBits: number): number {
+    const { anchor } = this;
+    return anchor + ((lowBits - anchor) | 0);
+  }
+
+  private assertSound(): void {
+    const { memory, ringSize, capacity, recordBytes, start, anchor } = this;
+    const stateBytes = this.setting('stateBytes');
+    memory.assertInHeap(this.control + LaneField.state, stateBytes, "a lane's state");
+    if (this.isInUse) memory.assertInHeap(this.slots, ringSize * this.stride, "a lane's slots");
+    const sound =
+      ringSize <= MAX_RING_SIZE &&
+      (ringSize & this.mask) === 0 &&
+      capacity > 0 &&
+      capacity <= ringSize &&
+      stateBytes % 4 === 0 &&
+      recordBytes >= VARIABLE &&
+      recordBytes <= MAX_VALUE_BYTES &&
+      [start, anchor, this.idOffset].every(Number.isSafeInteger);
+    if (!sound) throw memory.corrupt(`a lane of ${this.object.label} has impossible settings`);
+  }
+}

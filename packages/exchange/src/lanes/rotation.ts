@@ -1,0 +1,83 @@
+import type { Hub } from '../hub/hub.js';
+import type { Lane } from './lane.js';
+import { laneRevision, lanesOf } from './lane-list.js';
+import { type LaneReader, NONE } from './lane-reader.js';
+
+/** How many records in a row one lane may give while others have some too. */
+const TURN_RECORDS = 16;
+
+export interface RotationHooks<R> {
+  /** Makes the reader of a lane that is new to us. Runs inside `read`. */
+  open(lane: Lane): R;
+  /** The epoch has moved, and `readers` is up to date. */
+  lookAround?(): void;
+}
+
+/** Takes records from all the lanes of a hub in turn, so that no writer starves another. */
+export class Rotation<R extends LaneReader<unknown>> {
+  readers: R[] = [];
+  /** The reader that gave the position which `next` last returned. */
+  current!: R;
+  private index = 0;
+  private turnLeft = 0;
+  private epoch: number;
+  private revision = 0;
+
+  /** Make it under the lock. */
+  constructor(
+    private readonly hub: Hub,
+    private readonly hooks: RotationHooks<R>,
+    readers: R[],
+  ) {
+    this.readers = readers;
+    this.revision = laneRevision(hub);
+    this.epoch = hub.epoch ^ 1;
+  }
+
+  /** A position in `current`, or NONE. */
+  next(): number {
+    if (this.turnLeft > 0 && this.hub.recentEpoch === this.epoch) {
+      this.turnLeft--;
+      const position = this.current.next();
+      if (position !== NONE) return position;
+      return this.nextTurn(this.readers.length - 1);
+    }
+    return this.nextTurn(this.readers.length);
+  }
+
+  /** Follows the lanes that have come and gone. Says whether the epoch had moved. */
+  refresh(): boolean {
+    const { epoch } = this.hub;
+    if (epoch === this.epoch) return false;
+    if (laneRevision(this.hub) !== this.revision) this.readLanes();
+    this.epoch = epoch;
+    this.hooks.lookAround?.();
+    return true;
+  }
+
+  private nextTurn(laneCount: number): number {
+    this.turnLeft = 0;
+    for (let left = this.refresh() ? this.readers.length : laneCount; left > 0; left--) {
+      if (++this.index >= this.readers.length) this.index = 0;
+      const reader = this.readers[this.index];
+      const position = reader.next();
+      if (position === NONE) continue;
+      this.current = reader;
+      this.turnLeft = TURN_RECORDS - 1;
+      return position;
+    }
+    return NONE;
+  }
+
+  private readLanes(): void {
+    const known = new Map(this.readers.map((reader) => [reader.lane.block, reader]));
+    const readerOf = (lane: Lane): R => {
+      const reader = known.get(lane.block);
+      return reader?.lane.tenancy === lane.tenancy ? reader : this.hooks.open(lane);
+    };
+    [this.revision, this.readers] = this.hub.object.read(
+      () => [laneRevision(this.hub), lanesOf(this.hub).map(readerOf)] as [number, R[]],
+    );
+    this.turnLeft = 0;
+  }
+}

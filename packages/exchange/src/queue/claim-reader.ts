@@ -1,0 +1,209 @@
+import { LockBusy } from '@shmkit/pool/internal';
+import type { BoundCodec } from '@shmkit/serialize/internal';
+import type { Hub } from '../hub/hub.js';
+import type { Lane } from '../lanes/lane.js';
+import { LaneReader, NONE } from '../lanes/lane-reader.js';
+import { Claims } from './claims.js';
+import { dropAsDeadLetter, tryFinishDrops } from './drops.js';
+import { DROPPING, held, HELD, holderOf, KIND_MASK, RETURNED, settled } from './layout.js';
+import { sourceName, sourceOf } from './sources.js';
+
+const MAX_DELIVERIES = 2 ** 31 - 1;
+
+/** One consumer's end of one lane: it claims records, and settles them or gives them back. */
+export class ClaimReader<T> extends LaneReader<T> {
+  readonly claims: Claims;
+  readonly source: number;
+  readonly producerId: string;
+  /** Of the record that `next` last gave. */
+  deliveries = 1;
+  /** An earlier lane of the same producer, whose records come first. */
+  earlier: ClaimReader<T> | undefined = undefined;
+  /** Some record may have been given back since we last looked. */
+  mayHaveReturned = true;
+  private readonly words: Int32Array;
+  private readonly mask: number;
+  private readonly ringSize: number;
+  private readonly ours: number;
+  private readonly maxDeliveries: number;
+  /** Every record before this position is settled. */
+  private oldest: number;
+  /** Where the search for records that were given back goes on. */
+  private searchFrom = 0;
+  /** Records that our codec cannot represent, left for another consumer. */
+  private readonly unreadable = new Set<number>();
+  /** Records for whose dead letter there was no room. They wait for the next patrol. */
+  private readonly postponed = new Set<number>();
+
+  constructor(
+    private readonly hub: Hub,
+    lane: Lane,
+    codec: BoundCodec<T, never>,
+    maxDeliveries: number | undefined,
+  ) {
+    super(lane, codec, lane.start);
+    this.claims = new Claims(lane);
+    this.words = lane.state;
+    this.mask = lane.mask;
+    this.ringSize = lane.ringSize;
+    this.ours = held(hub.self);
+    this.oldest = lane.start;
+    this.source = sourceOf(lane);
+    this.producerId = sourceName(hub.memory, this.source);
+    this.maxDeliveries = Math.min(
+      maxDeliveries ?? Infinity,
+      lane.setting('maxDeliveries') || Infinity,
+    );
+  }
+
+  next(): number {
+    if (this.mayHaveReturned) {
+      const position = this.claimReturned();
+      if (position !== NONE) return position;
+    }
+    if (this.earlier !== undefined && this.isBehindEarlier()) return NONE;
+    const { words, mask, ringSize } = this;
+    // A word names its lap in 30 bits. The anchor catches a reader that has slept through that many.
+    while ((this.position < this.head && this.position >= this.lane.anchor) || this.skipClaimed()) {
+      const position = this.position++;
+      const waiting = settled(position - ringSize);
+      if (Atomics.compareExchange(words, position & mask, waiting, this.ours) === waiting) {
+        this.deliveries = 1;
+        return position;
+      }
+      if (!this.skipClaimed()) break;
+    }
+    return NONE;
+  }
+
+  /** Looks again for records that were given back, from the oldest. */
+  searchAgain(): void {
+    this.mayHaveReturned = true;
+    this.searchFrom = 0;
+  }
+
+  ack(position: number): void {
+    this.hub.object.assertUsable();
+    Atomics.store(this.words, position & this.mask, settled(position));
+    this.lane.freed.notify();
+  }
+
+  nack(position: number, deliveries: number): void {
+    this.hub.object.assertUsable();
+    if (deliveries >= this.maxDeliveries)
+      dropAsDeadLetter(this.hub, this.claims, position, this.ours);
+    else this.giveBack(position);
+  }
+
+  /** Gives back the record that `next` last gave, as not delivered, and passes over it from now on. */
+  refuse(position: number): void {
+    this.unreadable.add(position);
+    this.claims.setDeliveries(position, this.deliveries - 1);
+    this.giveBack(position);
+  }
+
+  /**
+   * Gives back the records of holders that are gone, and finishes what a killed peer left half done.
+   * It costs no system call while nothing is held.
+   */
+  recover(isGone: (owner: number) => boolean): void {
+    const { claims } = this;
+    let recovered = false;
+    this.postponed.clear();
+    const end = this.findOldest();
+    for (let position = this.oldest; position < end; position++) {
+      const word = claims.at(position);
+      if (word === claims.waiting(position)) break; // Claims are made in order.
+      if ((word & KIND_MASK) === HELD) {
+        if (isGone(holderOf(word)) && claims.swap(position, word, RETURNED)) recovered = true;
+      } else if (word === RETURNED) {
+        if (!this.unreadable.has(position)) this.searchAgain();
+      } else if (word === DROPPING && !this.hub.object.closed) {
+        tryFinishDrops(this.hub, [claims]);
+        if (claims.at(position) === DROPPING) break;
+      }
+    }
+    if (recovered) this.hub.raiseEpoch();
+  }
+
+  private giveBack(position: number): void {
+    this.claims.store(position, RETURNED);
+    this.hub.raiseEpoch();
+  }
+
+  /** Moves to the first record that nobody has claimed. Says whether there is one. */
+  private skipClaimed(): boolean {
+    const { words, mask, ringSize } = this;
+    while (this.loadHead()) {
+      const { head } = this;
+      let position = Math.max(this.position, head - ringSize);
+      while (position < head && words[position & mask] !== settled(position - ringSize)) position++;
+      this.position = position;
+      if (position < head) return true;
+    }
+    return false;
+  }
+
+  private isBehindEarlier(): boolean {
+    const { earlier } = this;
+    if (earlier && (earlier.isBehindEarlier() || earlier.skipClaimed())) return true;
+    this.earlier = undefined;
+    return false;
+  }
+
+  /** Brings `oldest` up to date, and returns the end of the records to look through. */
+  private findOldest(): number {
+    const [first, end] = this.claims.window();
+    if (!this.lane.isCurrent) return this.oldest;
+    this.oldest = this.claims.firstUnsettled(Math.max(first, this.oldest), end);
+    for (const position of this.unreadable) {
+      if (position >= this.oldest) break;
+      this.unreadable.delete(position);
+    }
+    return end;
+  }
+
+  private claimReturned(): number {
+    const { claims, lane } = this;
+    const end = this.findOldest();
+    for (let position = Math.max(this.oldest, this.searchFrom); position < end; position++) {
+      const word = claims.at(position);
+      if (word === claims.waiting(position)) break;
+      if (word !== RETURNED || this.unreadable.has(position) || this.postponed.has(position))
+        continue;
+      if (!claims.swap(position, RETURNED, this.ours)) continue;
+      if (position < lane.head - this.ringSize || !lane.isCurrent) {
+        // The lane has gone round since we looked, and this is a newer record.
+        this.giveBack(position);
+        continue;
+      }
+      this.searchFrom = position + 1;
+      if (this.countDelivery(position)) return position;
+    }
+    this.mayHaveReturned = false;
+    return NONE;
+  }
+
+  /** False when the record has had its last delivery, and is a dead letter now. */
+  private countDelivery(position: number): boolean {
+    const { claims, hub } = this;
+    const earlier = claims.deliveries(position);
+    if (earlier >= this.maxDeliveries) {
+      try {
+        dropAsDeadLetter(hub, claims, position, this.ours);
+      } catch (error) {
+        if (!(error instanceof LockBusy)) this.postponed.add(position);
+        throw error;
+      }
+      return false;
+    }
+    this.deliveries = Math.min(earlier + 1, MAX_DELIVERIES);
+    claims.setDeliveries(position, this.deliveries);
+    if (earlier > 0) Atomics.add(redeliveredCounter(hub), 0, 1n);
+    return true;
+  }
+}
+
+export function redeliveredCounter(hub: Hub): BigInt64Array {
+  return new BigInt64Array(hub.memory.i32.buffer, hub.field('redelivered'), 1);
+}
