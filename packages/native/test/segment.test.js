@@ -273,11 +273,12 @@ describe('last-close', () => {
     expect(files()).toEqual([]);
   });
 
-  test('the next opener finishes the job of a remover that was killed', async () => {
+  test('an opener waits for a paused remover, and finishes the job of a killed one', async () => {
     const child = startPeer('pauseInRemoval', 'a');
     await expect
       .poll(() => fs.readFileSync(`/proc/${child.process.pid}/stat`, 'utf8'), { timeout: 30_000 })
       .toMatch(/\) T /);
+    expectCode(() => Segment.open('a', { size: 8 }), 'TIMEOUT', /locked for removal/);
     await child.kill();
     expect(bytes(Segment.open('a', { size: 8 }))[0]).toBe(0);
   });

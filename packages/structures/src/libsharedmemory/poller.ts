@@ -12,7 +12,7 @@ export const LOCKED = Symbol('locked');
 export type Attempt<T> = () => T | typeof NOT_READY | typeof LOCKED;
 
 const EAGER_MS = 0.2;
-const MAX_PAUSE_MS = 25;
+const MAX_PAUSE_MS = 100;
 const sleeper = new Int32Array(new SharedArrayBuffer(4));
 
 /** A pause adds at most an eighth to the wait so far. */
