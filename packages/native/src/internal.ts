@@ -1,6 +1,7 @@
 // For the other shmkit packages. Nothing here is covered by semantic versioning.
 export {
   checkChoice,
+  checkFlag,
   checkInteger,
   checkOptions,
   describeValue,

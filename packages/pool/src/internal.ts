@@ -3,6 +3,7 @@ export { POOL_OPTION_KEYS, PoolCore } from './core.js';
 export { fence } from './file/fence.js';
 export { alignUp, LINE_BYTES, REF_BYTES } from './file/layout.js';
 export type { Memory } from './file/memory.js';
+export { blockSize } from './heap/layout.js';
 export { checkName, type ObjectSettings } from './objects/directory.js';
 export { Handle } from './objects/handle.js';
 export { type Audit, defineKind, type ObjectKind } from './objects/kinds.js';

@@ -1,7 +1,13 @@
 import { ShmError } from '@shmkit/native';
 import type { SharedObject } from '@shmkit/pool/internal';
 import { type Codec, msgpack, SchemaError } from '@shmkit/serialize';
-import { bindCodec, type BoundCodec, type Reader, regionOf } from '@shmkit/serialize/internal';
+import {
+  bindCodec,
+  type BoundCodec,
+  type Reader,
+  type Region,
+  regionOf,
+} from '@shmkit/serialize/internal';
 import { Inbox } from './inbox.js';
 
 /** The longest encoded value. */
@@ -76,9 +82,14 @@ export class StoredValues<T, Input = T> {
     return this.readerFor(this.layoutId)(regionOf(bytes), 0, bytes.length);
   }
 
-  /** Decodes a value where it lies in the pool. Only under the lock: users' code may run. */
-  decode(layoutId: number, byteOffset: number, byteLength: number): T {
-    return this.readerFor(layoutId)(this.object.memory, byteOffset, byteLength);
+  /** Decodes a value where it lies. In the pool, only under the lock: users' code may run. */
+  decode(
+    layoutId: number,
+    byteOffset: number,
+    byteLength: number,
+    source: Region = this.object.memory,
+  ): T {
+    return this.readerFor(layoutId)(source, byteOffset, byteLength);
   }
 
   /** Decodes without the lock the value that `look` captures; undefined when it returns false. */

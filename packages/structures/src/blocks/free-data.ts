@@ -1,0 +1,17 @@
+import type { SharedObject } from '@shmkit/pool/internal';
+
+/** The journal always has room for this many frees. */
+const MAX_FREED_SINGLY = 256;
+
+/**
+ * Frees all `blockCount` data blocks of an object, inside a write. It needs no room, and only a
+ * large object pays for a sweep of the whole pool.
+ */
+export function freeData(
+  object: SharedObject,
+  blockCount: number,
+  forEachBlock: (visit: (block: number) => void) => void,
+): void {
+  if (blockCount > MAX_FREED_SINGLY) object.freeAll();
+  else forEachBlock((block) => object.free(block));
+}

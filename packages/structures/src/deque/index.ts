@@ -1,0 +1,1 @@
+export { Deque, type DequeOptions } from './deque.js';

@@ -1,0 +1,1 @@
+export { type Prioritized, PriorityQueue, type PriorityQueueOptions } from './priority-queue.js';
