@@ -3,5 +3,6 @@
 export const suiteNames: string[] = [
   'serialize',
   'maps',
+  'prefix-tree',
   'allocators',
 ];

@@ -1,12 +1,15 @@
 // lmdb at its fastest: no syncing, a writable map, and records packed by hand instead of msgpack.
 import { join } from 'node:path';
-import { open } from 'lmdb';
+import { open, type RootDatabase } from 'lmdb';
 import type { Metrics } from '../harness/suite.js';
 import type { Trial } from '../harness/trial.js';
 import { packSample, unpackSample } from './packing.js';
 import { fill, getStep, insertStep, type Load, overwriteStep, type Store } from './workload.js';
 
-function openStore(trial: Trial, keys: number): Store {
+export function openStore(
+  trial: Trial,
+  keys: number,
+): Store & { database: RootDatabase<Buffer, string> } {
   const database = open<Buffer, string>({
     path: join(trial.directory, 'lmdb'),
     encoding: 'binary',
@@ -22,7 +25,7 @@ function openStore(trial: Trial, keys: number): Store {
     set: (key, sample) => database.putSync(key, packSample(sample)),
   };
   database.transactionSync(() => fill(store, keys));
-  return store;
+  return { ...store, database };
 }
 
 export function get(trial: Trial, { keys }: Load): Promise<Metrics> {

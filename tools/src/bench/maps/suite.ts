@@ -1,14 +1,14 @@
 import { type Contender, node, type Suite } from '../harness/index.js';
 
-const FEW = 10_000;
-const MANY = 1_000_000;
+export const FEW = 10_000;
+export const MANY = 1_000_000;
 
 function ours(name: string, role: string, keys: number, processes = 1): Contender {
   const roles = Array.from({ length: processes }, () => node('maps/ours.js', role, { keys }));
   return { name, roles };
 }
 
-function lmdb(name: string, role: string, keys: number): Contender {
+export function lmdb(name: string, role: string, keys: number): Contender {
   return { name, needs: { packages: ['lmdb'] }, roles: [node('maps/lmdb.js', role, { keys })] };
 }
 
