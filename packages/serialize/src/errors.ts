@@ -1,4 +1,4 @@
-import { formatPath, printable, show, type Path } from './show.js';
+import { formatPath, printable, shorten, show, type Path } from './show.js';
 
 /** The stable codes of {@link SchemaError}. */
 export type SchemaErrorCode =
@@ -13,6 +13,8 @@ export type SchemaErrorCode =
   | 'ERR_SCHEMA_UNSUPPORTED'
   | 'ERR_SCHEMA_VALUE'
   | 'ERR_SCHEMA_VIEW_RELEASED';
+
+const MAX_SHOWN_PATH = 200;
 
 const BRAND = Symbol.for('shmkit.SchemaError');
 
@@ -73,7 +75,10 @@ export function under<T>(key: string | number, work: () => T): T {
 export function surface(thrown: unknown): unknown {
   if (!(thrown instanceof Fault)) return thrown;
   const path = formatPath(thrown.path);
-  const message = path === '' ? capitalise(thrown.reason) : `Field ${path}: ${thrown.reason}`;
+  const message =
+    path === ''
+      ? capitalise(thrown.reason)
+      : `Field ${shorten(path, MAX_SHOWN_PATH)}: ${thrown.reason}`;
   return new SchemaError(thrown.code, message, { path, cause: thrown.cause });
 }
 

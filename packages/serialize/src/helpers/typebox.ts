@@ -1,7 +1,7 @@
 /** Short ways to name a field's storage in TypeBox. Each gives an ordinary TypeBox schema. */
 import { FormatRegistry, Kind, Type, TypeRegistry } from '@sinclair/typebox';
 import type { SchemaOptions, StringOptions, TBigInt, TInteger } from '@sinclair/typebox';
-import type { TNumber, TString, TUnsafe } from '@sinclair/typebox';
+import type { TNumber, TUnsafe } from '@sinclair/typebox';
 import { Value } from '@sinclair/typebox/value';
 import {
   BIGINT_RANGES,
@@ -11,23 +11,9 @@ import {
 } from '../model/storage.js';
 import { TEXT_KIND, TYPED_ARRAY_KIND } from '../schema/schema.js';
 import { provideTypeBox } from '../schema/typebox-library.js';
-import {
-  arrayBounds,
-  checkedCount,
-  isArrayWithin,
-  type ArrayBounds,
-  type Length,
-} from './bounds.js';
+import { arrayBounds, checkedCount, type Length } from './bounds.js';
 
 provideTypeBox({ FormatRegistry, TypeRegistry, Value });
-
-TypeRegistry.Set<TString & { maxBytes: number }>(TEXT_KIND, (schema, value) => {
-  const asString: TString = { ...schema, [Kind]: 'String' };
-  return Value.Check(asString, value) && Buffer.byteLength(value) <= schema.maxBytes;
-});
-TypeRegistry.Set<ArrayBounds & { type: string }>(TYPED_ARRAY_KIND, (schema, value) =>
-  isArrayWithin(value, { ...schema, array: schema.type }),
-);
 
 function ranged<N>([minimum, maximum]: readonly [N, N], options?: SchemaOptions): SchemaOptions {
   return { minimum, maximum, ...options };

@@ -146,6 +146,7 @@ class Escaper {
 
   #copyArray(array: unknown[]): unknown[] {
     const { length } = array;
+    if (length > MAX_MSGPACK_VALUES) throw overLimit(`has over ${MAX_MSGPACK_VALUES} parts`);
     for (let index = 0; index < length; index++) {
       if (!(index in array)) throw within(refuse('the array has a hole here: fill it'), index);
     }

@@ -17,6 +17,7 @@ import {
   versionsFromOptions,
   type RecordOptions,
 } from '../versions/migrate.js';
+import { assertReadable } from '../versions/route.js';
 import { copyRecord, regionAround, type AnyBuffer } from './buffers.js';
 import { compileReader } from './compile-reader.js';
 import { compileWriter } from './compile-writer.js';
@@ -89,9 +90,11 @@ export function recordCodec(model: RecordLayout): RecordCodec<unknown> {
   const size = recordSize(type);
   const write = compileWriter(type);
   const read = compileReader(type, type);
-  const reader = cachedByLayout((writerLayout) =>
-    writerLayout === layout ? read : routedReader(writerLayout, model),
-  );
+  const reader = cachedByLayout((writerLayout) => {
+    if (writerLayout === layout) return read;
+    assertReadable(writerLayout, layout);
+    return routedReader(writerLayout, model);
+  });
   const scratch = new Scratch(size, write);
   const fields = fieldsOf(type);
   const makeView = viewFactory(type);

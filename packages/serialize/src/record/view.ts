@@ -51,6 +51,8 @@ interface Cursor {
   region: Region | undefined;
   byteOffset: number;
   readonly size: number;
+  /** A loan starts as zeros, so checks that span fields wait for {@link LoanView.validate}. */
+  isLent: boolean;
 }
 
 interface Accessor {
@@ -76,9 +78,8 @@ function viewClass(type: Type): new () => LoanView<unknown> {
   let scratch: Scratch | undefined;
 
   return class View {
-    readonly #cursor: Cursor = { region: undefined, byteOffset: 0, size };
+    readonly #cursor: Cursor = { region: undefined, byteOffset: 0, size, isLent: false };
     #buffer: AnyBuffer | undefined;
-    #isLent = false;
     #live: unknown;
 
     get value(): unknown {
@@ -96,7 +97,8 @@ function viewClass(type: Type): new () => LoanView<unknown> {
     }
 
     moveTo(byteOffset: number, buffer = this.#buffer): this {
-      if (this.#isLent) throw new SchemaError('ERR_SCHEMA_ARGUMENT', 'A lent view cannot be moved');
+      if (this.#cursor.isLent)
+        throw new SchemaError('ERR_SCHEMA_ARGUMENT', 'A lent view cannot be moved');
       const cursor = this.#cursor;
       if (buffer !== this.#buffer || !cursor.region || !fits(cursor.region, byteOffset, size)) {
         cursor.region = regionAround(buffer as AnyBuffer, byteOffset, size);
@@ -111,7 +113,7 @@ function viewClass(type: Type): new () => LoanView<unknown> {
     }
 
     bind(region: Region, byteOffset: number): this {
-      this.#isLent = true;
+      this.#cursor.isLent = true;
       this.#cursor.region = region;
       this.#cursor.byteOffset = byteOffset;
       return this;
@@ -173,8 +175,10 @@ function guardedSetter(part: Part, guard: Part): Accessor['set'] {
   const keys = part.path.slice(guard.path.length) as string[];
   const start = part.byteOffset - guard.byteOffset;
   const read = lazily(() => compileReader(guard.type, guard.type, guard.path));
+  const setAlone = setter(part);
   let scratch: Scratch | undefined;
   return (cursor, value) => {
+    if (cursor.isLent) return setAlone(cursor, value);
     type Node = Record<string, unknown>;
     const whole = read(regionAt(cursor), cursor.byteOffset + guard.byteOffset, cursor.size) as Node;
     const parent = keys.slice(0, -1).reduce((node, key) => node[key] as Node, whole);

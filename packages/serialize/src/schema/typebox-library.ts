@@ -4,11 +4,16 @@
  */
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { isArrayWithin, type ArrayBounds } from '../helpers/bounds.js';
 import { unsupported } from '../model/build.js';
+import { TEXT_KIND, TYPEBOX_KIND, TYPED_ARRAY_KIND } from './schema.js';
 
 export interface TypeBoxLibrary {
   readonly FormatRegistry: { Get(format: string): ((value: string) => boolean) | undefined };
-  readonly TypeRegistry: { Has(kind: string): boolean };
+  readonly TypeRegistry: {
+    Has(kind: string): boolean;
+    Set(kind: string, check: (schema: never, value: unknown) => boolean): void;
+  };
   readonly Value: {
     Check(schema: never, value: unknown): boolean;
     Errors(schema: never, value: unknown): { First(): TypeBoxIssue | undefined };
@@ -27,7 +32,19 @@ let provided: TypeBoxLibrary | undefined;
 
 /** A bundle has no packages to load at run time; `@shmkit/serialize/typebox` hands its own over. */
 export function provideTypeBox(library: TypeBoxLibrary): void {
-  provided = library;
+  provided = withHelperKinds(library);
+}
+
+/** Teaches a TypeBox to check the schemas of `text()` and `typedArray()`. */
+function withHelperKinds(library: TypeBoxLibrary): TypeBoxLibrary {
+  library.TypeRegistry.Set(TEXT_KIND, (schema: { maxBytes: number }, value) => {
+    const isString = library.Value.Check({ ...schema, [TYPEBOX_KIND]: 'String' } as never, value);
+    return isString && Buffer.byteLength(value as string) <= schema.maxBytes;
+  });
+  library.TypeRegistry.Set(TYPED_ARRAY_KIND, (schema: ArrayBounds & { type: string }, value) =>
+    isArrayWithin(value, { ...schema, array: schema.type }),
+  );
+  return library;
 }
 
 function load(build: 'require' | 'import'): TypeBoxLibrary | undefined {
@@ -36,13 +53,13 @@ function load(build: 'require' | 'import'): TypeBoxLibrary | undefined {
     const locate = (name: string): string =>
       build === 'require' ? name : fileURLToPath(import.meta.resolve(name));
     const { FormatRegistry, TypeRegistry } = require(locate(PACKAGE));
-    return {
+    return withHelperKinds({
       FormatRegistry,
       TypeRegistry,
       get Value() {
         return require(locate(`${PACKAGE}/value`)).Value;
       },
-    };
+    });
   } catch {
     return undefined;
   }

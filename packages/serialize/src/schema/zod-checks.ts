@@ -84,7 +84,7 @@ export class Checks {
 
 /** The type of a schema that has no other schema inside it; otherwise undefined. */
 export function leafFromZod(node: ZodNode, checks: Checks): Type | undefined {
-  const { def, values, bag } = node._zod;
+  const { def, values } = node._zod;
   switch (def.type) {
     case 'boolean':
       return { kind: 'boolean' };
@@ -106,8 +106,11 @@ export function leafFromZod(node: ZodNode, checks: Checks): Type | undefined {
       if (def.type !== 'string') checks.requireZod();
       return stringFromZod(checks);
     case 'custom': {
-      const storage = storageOfArray(bag.Class?.name ?? def.params?.shmkit?.array);
-      if (storage === undefined) return undefined;
+      const storage = storageOfArray(classOf(node) ?? def.params?.shmkit?.array);
+      if (storage === undefined) {
+        const remedy = 'use typedArray() of @shmkit/serialize/zod for binary data, or msgpack()';
+        throw build.unsupported(`a record cannot hold a custom type: ${remedy}`);
+      }
       const { min, max } = checks.takeLength();
       const [mark] = checks.take((check) => check.params?.shmkit);
       checks.take((_, check) => check === node);
@@ -115,7 +118,7 @@ export function leafFromZod(node: ZodNode, checks: Checks): Type | undefined {
       if (maxItems === Infinity) {
         throw build.unbounded(
           'a typed array',
-          "bound it with '@shmkit/serialize/zod's typedArray()",
+          'add a bound with typedArray() of @shmkit/serialize/zod',
         );
       }
       return build.typedArrayType(storage, Math.max(min, mark?.minItems ?? 0), maxItems);
@@ -123,6 +126,11 @@ export function leafFromZod(node: ZodNode, checks: Checks): Type | undefined {
     default:
       return undefined;
   }
+}
+
+/** The class that was given to `z.instanceof`. */
+function classOf({ _zod: { bag, parent } }: ZodNode): string | undefined {
+  return bag.Class?.name ?? (parent && classOf(parent));
 }
 
 /** Takes the first `multipleOf` that can be stored. */

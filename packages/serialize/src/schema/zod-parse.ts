@@ -1,4 +1,4 @@
-/** The parts of zod 4's documented internals that are used, and running a schema through them. */
+/** The parts of zod 4's `_zod` interface for libraries that are used, and running a schema through them. */
 import { Fault } from '../errors.js';
 import { printable } from '../show.js';
 import type { ZodMark } from './schema.js';
@@ -23,6 +23,8 @@ export interface ZodNode {
     readonly traits: ReadonlySet<string>;
     readonly bag: { readonly Class?: { readonly name: string } };
     readonly values?: ReadonlySet<unknown>;
+    /** The schema that this one was copied from, by adding a check say. */
+    readonly parent?: ZodNode;
     readonly innerType?: ZodNode;
     check(payload: { value: unknown; issues: unknown[] }): unknown;
   };
