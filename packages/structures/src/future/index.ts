@@ -1,0 +1,2 @@
+export type { ValueOptions } from '../sync/outcome.js';
+export { Future, type FutureState } from './future.js';

@@ -1,0 +1,2 @@
+export type { ValueOptions } from '../sync/outcome.js';
+export { Lazy } from './lazy.js';
