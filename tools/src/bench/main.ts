@@ -81,7 +81,7 @@ async function main(): Promise<void> {
   const results: Results = {
     runtime: `Node.js ${process.versions.node}`,
     machine: describeMachine(),
-    method: `median of ${repeats} × ${durationMs} ms, each after ${warmupMs} ms of warm-up`,
+    method: `median of ${repeats} × ${durationMs} ms, each after ${warmupMs} ms of warm-up${quick ? ', at reduced sizes' : ''}`,
     cases: [],
   };
   console.log(`${results.runtime} on ${results.machine}; ${results.method}`);

@@ -1,6 +1,7 @@
 /** Each names a folder here whose suite.ts exports `suite`. They run in this order. */
 // prettier-ignore
 export const suiteNames: string[] = [
+  'exchange',
   'serialize',
   'maps',
   'prefix-tree',

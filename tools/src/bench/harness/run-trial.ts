@@ -9,7 +9,13 @@ import type { Settings } from './trial.js';
 const TRIAL_TIMEOUT_MS = 180_000;
 
 /** Runs the contender's processes once, in a folder of their own, and adds up what they report. */
-export async function runTrial(contender: Contender, settings: Settings): Promise<Metrics> {
+export async function runTrial(contender: Contender, usual: Settings): Promise<Metrics> {
+  const { timeFactor = 1 } = contender;
+  const settings = {
+    ...usual,
+    warmupMs: usual.warmupMs * timeFactor,
+    durationMs: usual.durationMs * timeFactor,
+  };
   const directory = mkdtempSync(join(scratchRoot(), 'shmkit-bench-'));
   const redis = contender.redis ? await startRedis() : undefined;
   const children: Child[] = [];

@@ -38,6 +38,8 @@ export interface Contender {
   redis?: boolean;
   /** Fewer repeats than usual, for a trial that is long by nature. */
   maxRepeats?: number;
+  /** Multiplies the warm-up and the timed part: processes that share cores take longer to settle. */
+  timeFactor?: number;
 }
 
 export interface Peer {
