@@ -99,11 +99,15 @@ export class StoredValues<T, Input = T> {
 
   /** The first half of `read`. Says whether there is a whole value to `take`. */
   fetch<A, B>(look: (a: A, b: B) => boolean, a?: A, b?: B): boolean {
-    while (this.object.read(look, a as A, b as B)) {
-      if (this.capturedBytes <= this.inbox.capacity) return true;
-      // Only now is the length known not to be torn.
-      this.inbox = new Inbox(this.capturedBytes + (this.capturedBytes >>> 2));
-    }
+    while (this.object.read(look, a as A, b as B)) if (this.confirmCapture()) return true;
+    return false;
+  }
+
+  /** Once a capture is known to be whole. False when it did not fit: there is room to try again. */
+  confirmCapture(): boolean {
+    if (this.capturedBytes <= this.inbox.capacity) return true;
+    // Only now is the length known not to be torn.
+    this.inbox = new Inbox(this.capturedBytes + (this.capturedBytes >>> 2));
     return false;
   }
 
