@@ -1,0 +1,1 @@
+export { BoundedQueue, type BoundedQueueOptions } from './bounded-queue.js';

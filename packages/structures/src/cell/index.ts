@@ -1,0 +1,1 @@
+export { Cell, type CellOptions, type CellSnapshot } from './cell.js';

@@ -1,0 +1,65 @@
+import { bytes } from '@shmkit/serialize';
+import { type BoundCodec, type Reader, type Region, regionOf } from '@shmkit/serialize/internal';
+import type { Body } from './body.js';
+
+/** Copies up to this size are quicker word by word than through a new view. */
+const SHORT_COPY_BYTES = 256;
+
+export const BYTES = bytes();
+
+/**
+ * Takes a value out of shared memory in two steps. The copy may be torn, so it is decoded only once
+ * the structure has found it whole.
+ */
+export interface Carrier<T> {
+  /** `byteOffset` is a multiple of 4, and the value is padded to one. */
+  fetch(body: Body, byteOffset: number, byteLength: number): void;
+  decode(): T;
+}
+
+export function carrierFor<T>(codec: BoundCodec<T, never>): Carrier<T> {
+  if (codec.layout === BYTES.layout) return new BytesCarrier() as Carrier<unknown> as Carrier<T>;
+  return new DecodingCarrier(codec.reader(codec.layout));
+}
+
+/** The copy is the value. */
+class BytesCarrier implements Carrier<Uint8Array> {
+  private copy: Uint8Array | undefined;
+
+  fetch(body: Body, byteOffset: number, byteLength: number): void {
+    this.copy = body.bytes.slice(byteOffset, byteOffset + byteLength);
+  }
+
+  decode(): Uint8Array {
+    const { copy } = this;
+    this.copy = undefined;
+    return copy as Uint8Array;
+  }
+}
+
+class DecodingCarrier<T> implements Carrier<T> {
+  private words = new Int32Array(0);
+  private region: Region = regionOf(this.words);
+  private byteLength = 0;
+
+  constructor(private readonly read: Reader<T>) {}
+
+  fetch(body: Body, byteOffset: number, byteLength: number): void {
+    if (byteLength > this.words.length * 4) {
+      this.words = new Int32Array(Math.max(Math.ceil(byteLength / 4), this.words.length * 2));
+      this.region = regionOf(this.words);
+    }
+    this.byteLength = byteLength;
+    if (byteLength > SHORT_COPY_BYTES) {
+      return this.region.bytes.set(body.bytes.subarray(byteOffset, byteOffset + byteLength));
+    }
+    const from = body.i32;
+    const to = this.words;
+    const first = byteOffset / 4;
+    for (let word = 0; word * 4 < byteLength; word++) to[word] = from[first + word];
+  }
+
+  decode(): T {
+    return this.read(this.region, 0, this.byteLength);
+  }
+}

@@ -1,0 +1,147 @@
+import { ShmError } from '@shmkit/native';
+import type { SyncWaitOptions, WaitOptions } from '@shmkit/pool';
+import {
+  Handle,
+  PENDING,
+  type SharedObject,
+  type Signal,
+  type Waiter,
+} from '@shmkit/pool/internal';
+import type { BoundCodec } from '@shmkit/serialize/internal';
+import { type Carrier, carrierFor } from '../carrier.js';
+import { Head } from './layout.js';
+import type { OpenedStore } from './open-store.js';
+import type { SlotStore } from './slot-store.js';
+
+/** A value on its way in. It has no bytes left once it is stored. */
+interface Offer {
+  encoded: Uint8Array | undefined;
+}
+
+/** The calls that a `BoundedQueue` and a `Stack` share. Those that do not wait are lock-free. */
+export abstract class SlotCollection<T, Input> extends Handle {
+  /** The most values it holds. */
+  readonly capacity: number;
+  /** The most bytes in one encoded value. */
+  readonly maxBytes: number;
+  readonly #object: SharedObject;
+  readonly #store: SlotStore;
+  readonly #codec: BoundCodec<T, Input>;
+  readonly #carrier: Carrier<T>;
+  readonly #pushed: Signal;
+  readonly #popped: Signal;
+  readonly #pushes: Waiter<void, Offer>;
+  readonly #pops: Waiter<T>;
+
+  protected constructor(name: string, { object, store, codec, wait }: OpenedStore<T, Input>) {
+    super(name, object);
+    this.capacity = store.geometry.capacity;
+    this.maxBytes = store.geometry.maxBytes;
+    this.#object = object;
+    this.#store = store;
+    this.#codec = codec;
+    this.#carrier = carrierFor(codec);
+    this.#pushed = object.signal(object.body + Head.pushed);
+    this.#popped = object.signal(object.body + Head.popped);
+    this.#pushes = object.waiter<void, Offer>(
+      {
+        ordered: true,
+        describe: () => `room in ${object.label}`,
+        signals: () => [this.#popped],
+        attempt: (offer) =>
+          this.#put(offer.encoded as Uint8Array) ? (offer.encoded = undefined) : PENDING,
+      },
+      wait,
+    );
+    this.#pops = object.waiter<T>(
+      {
+        ordered: true,
+        describe: () => `a value in ${object.label}`,
+        signals: () => [this.#pushed],
+        attempt: () => (this.#take() ? this.#carrier.decode() : PENDING),
+      },
+      wait,
+    );
+  }
+
+  /** How many values it holds. */
+  get size(): number {
+    this.#object.assertUsable();
+    return this.#store.size();
+  }
+
+  get isEmpty(): boolean {
+    return this.size === 0;
+  }
+
+  get isFull(): boolean {
+    return this.size >= this.capacity;
+  }
+
+  /** Adds a value; false when there is no room. */
+  tryPush(value: Input): boolean {
+    return this.#put(this.#encode(value));
+  }
+
+  /** Adds the value as it is now, when there is room. A handle's promises keep their order. */
+  push(value: Input, options?: WaitOptions): Promise<void> {
+    try {
+      const offer: Offer = { encoded: this.#encode(value) };
+      const promise = this.#pushes.wait(offer, options);
+      // They are the codec's scratch, or the caller's own bytes.
+      if (offer.encoded !== undefined) offer.encoded = new Uint8Array(offer.encoded);
+      return promise;
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  /** Adds a value, and blocks the thread while there is no room. */
+  pushSync(value: Input, options?: SyncWaitOptions): void {
+    this.#pushes.waitSync({ encoded: this.#encode(value) }, options);
+  }
+
+  /** Removes the next value; undefined when there is none. */
+  tryPop(): T | undefined {
+    return this.#take() ? this.#carrier.decode() : undefined;
+  }
+
+  /** Removes the next value, when there is one. */
+  pop(options?: WaitOptions): Promise<T> {
+    return this.#pops.wait(undefined, options);
+  }
+
+  /** Removes the next value, and blocks the thread while there is none. */
+  popSync(options?: SyncWaitOptions): T {
+    return this.#pops.waitSync(undefined, options);
+  }
+
+  protected nextValue(): T | undefined {
+    this.#object.assertUsable();
+    return this.#store.fetch(this.#carrier, false) ? this.#carrier.decode() : undefined;
+  }
+
+  /** Users' code may run in here, so it comes before anything is claimed. */
+  #encode(value: Input): Uint8Array {
+    const encoded = this.#codec.encode(value);
+    if (encoded.length <= this.maxBytes) return encoded;
+    throw new ShmError(
+      'ERR_SHM_LIMIT',
+      `The value takes ${encoded.length} bytes, and the maxBytes of ${this.#object.label} is ${this.maxBytes}. Split it, or create one with more.`,
+    );
+  }
+
+  #put(encoded: Uint8Array): boolean {
+    this.#object.assertUsable();
+    if (!this.#store.push(encoded)) return false;
+    this.#pushed.notify();
+    return true;
+  }
+
+  #take(): boolean {
+    this.#object.assertUsable();
+    if (!this.#store.fetch(this.#carrier, true)) return false;
+    this.#popped.notify();
+    return true;
+  }
+}

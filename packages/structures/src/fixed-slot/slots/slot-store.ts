@@ -1,0 +1,121 @@
+import { type Audit, fence, type SharedObject } from '@shmkit/pool/internal';
+import { Body } from '../body.js';
+import type { Carrier } from '../carrier.js';
+import { DeathWatch, isOwnerWord } from '../owners.js';
+import { type Geometry, Slot } from './layout.js';
+import { Log } from './log.js';
+
+export const NO_SLOT = -1;
+
+/**
+ * What the lock-free queue and stack have in common.
+ *
+ * A pusher claims a slot that is not in use, fills it, appends its number to the log, and lets go.
+ * A popper holds nothing: it copies the value, and then takes it with one compare-exchange, which
+ * fails if the slot could have been reused meanwhile. No free list is kept: whether a slot is in
+ * use follows from the log. So all that a kill can leave is a claim, which the next pusher takes over.
+ */
+export abstract class SlotStore {
+  protected readonly body: Body;
+  protected readonly log: Log;
+  private readonly self: number;
+  private readonly deaths: DeathWatch;
+
+  constructor(
+    protected readonly object: SharedObject,
+    readonly geometry: Geometry,
+  ) {
+    this.body = new Body(object);
+    this.log = new Log(object, this.body.wide, geometry.cellCount);
+    this.self = object.core.participants.self;
+    this.deaths = new DeathWatch(object.core.participants);
+  }
+
+  abstract size(): number;
+
+  /** False when there is no room. */
+  abstract push(value: Uint8Array): boolean;
+
+  /** Copies the next value into `carrier`, and perhaps removes it. False when there is none. */
+  abstract fetch(carrier: Carrier<unknown>, remove: boolean): boolean;
+
+  /** Once false for a slot that we have claimed, it stays false: only a claim's holder pushes. */
+  protected abstract isInUse(slot: number): boolean;
+
+  protected abstract verifyOrder(audit: Audit): void;
+
+  verify(audit: Audit): void {
+    const { slotCount, maxBytes } = this.geometry;
+    for (let slot = 0; slot < slotCount; slot++) {
+      const claim = this.field(slot, Slot.claim);
+      const byteLength = this.field(slot, Slot.byteLength);
+      if (!isOwnerWord(claim)) audit.report(`slot ${slot} is claimed by ${claim}`);
+      if (byteLength >>> 0 > maxBytes) audit.report(`slot ${slot} holds ${byteLength} bytes`);
+    }
+    this.verifyOrder(audit);
+  }
+
+  /** Claims and fills the first free slot from `start` on; NO_SLOT when it meets none. */
+  protected fill(start: number, value: Uint8Array): number {
+    const { slotCount, fieldBytes } = this.geometry;
+    for (let slot = start, left = slotCount; left > 0; left--, slot++) {
+      if (slot >= slotCount) slot = 0;
+      if (!this.claim(slot)) continue;
+      this.setField(slot, Slot.byteLength, value.length);
+      this.body.bytes.set(value, this.offsetOf(slot) + fieldBytes);
+      return slot;
+    }
+    return NO_SLOT;
+  }
+
+  protected release(slot: number): void {
+    // Our append comes before this for the compare-exchange in claim.
+    fence();
+    this.setField(slot, Slot.claim, 0);
+  }
+
+  /** The copy may be torn: it counts only if the slot is found to be still in use afterwards. */
+  protected copy(slot: number, carrier: Carrier<unknown>): void {
+    const { maxBytes, fieldBytes } = this.geometry;
+    const byteLength = this.field(slot, Slot.byteLength);
+    if (!(byteLength >= 0 && byteLength <= maxBytes)) {
+      throw this.corrupt(`a value of ${byteLength} bytes in slot ${slot}`);
+    }
+    carrier.fetch(this.body, this.offsetOf(slot) + fieldBytes, byteLength);
+  }
+
+  protected field(slot: number, field: number): number {
+    return this.body.i32[(this.offsetOf(slot) + field) / 4];
+  }
+
+  protected setField(slot: number, field: number, value: number): void {
+    this.body.i32[(this.offsetOf(slot) + field) / 4] = value;
+  }
+
+  /** The index of a slot's stamp among the wide words. */
+  protected stampOf(slot: number): number {
+    return (this.offsetOf(slot) + Slot.stamp) / 8;
+  }
+
+  protected corrupt(what: string): Error {
+    return this.object.memory.corrupt(`${this.object.label} has ${what}`);
+  }
+
+  private claim(slot: number): boolean {
+    const { self } = this;
+    const holder = this.field(slot, Slot.claim);
+    // No user's code runs under a claim, so our own id is from a call that a throw cut short.
+    if (holder !== 0 && holder !== self && !this.deaths.isDead(holder)) return false;
+    if (this.isInUse(slot)) return false;
+    const word = (this.offsetOf(slot) + Slot.claim) / 4;
+    // Sees the store in release.
+    if (Atomics.compareExchange(this.body.i32, word, holder, self) !== holder) return false;
+    if (!this.isInUse(slot)) return true;
+    this.release(slot);
+    return false;
+  }
+
+  private offsetOf(slot: number): number {
+    return this.geometry.firstSlot + slot * this.geometry.slotBytes;
+  }
+}

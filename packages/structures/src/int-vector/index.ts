@@ -1,0 +1,1 @@
+export { IntVector, type IntVectorOptions } from './int-vector.js';

@@ -1,0 +1,2 @@
+export { Ring, type RingOptions } from './ring.js';
+export type { RingRole } from './role.js';
