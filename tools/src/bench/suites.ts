@@ -6,4 +6,5 @@ export const suiteNames: string[] = [
   'maps',
   'prefix-tree',
   'allocators',
+  'fixed-slot',
 ];
