@@ -173,7 +173,7 @@ test.each(['adaptive', 'park'])('no wake-up is lost with wait: %s', async (wait)
   const count = 10_000;
   const producer = openProducer({ wait, capacity: 1 });
   const replies = kept(Consumer.open('replies', Item, { wait }));
-  const peer = startPeer('echo', { count, wait, capacity: 1 });
+  const peer = startPeer('echo', { count, wait });
   let total = 0;
   for (let n = 1; n <= count; n++) {
     await producer.send(item(n));
