@@ -1,5 +1,11 @@
 export { ShmError, type ShmErrorCode } from '@shmkit/native';
 export type { SyncWaitOptions, WaitMode, WaitOptions } from '@shmkit/pool';
+export type { PublisherOptions } from './broadcast/open-sender.js';
+export { Publisher } from './broadcast/publisher.js';
+export { Subscriber, type SubscriberOptions } from './broadcast/subscriber.js';
+export type { Frame } from './frames/frame.js';
+export type { Loan } from './frames/loan.js';
+export type { BorrowedMessage } from './queue/borrowed-message.js';
 export { Consumer, type ConsumerOptions } from './queue/consumer.js';
 export type { DeadLetter } from './queue/dead-letters.js';
 export type { Message } from './queue/message.js';

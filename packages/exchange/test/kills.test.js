@@ -16,16 +16,11 @@ import {
   PEER,
   problems,
   range,
+  started,
   startPeer,
   takeAll,
   usedBytes,
 } from './fixtures/support.js';
-
-async function started(role, options) {
-  const peer = startPeer(role, options);
-  await peer.next();
-  return peer;
-}
 
 test.each(Object.keys(flavours))(
   'every id of %s records is accounted for through random kills',
@@ -177,7 +172,7 @@ test.each(['adaptive', 'park'])('no wake-up is lost with wait: %s', async (wait)
   let total = 0;
   for (let n = 1; n <= count; n++) {
     await producer.send(item(n));
-    const reply = n % 2 ? await replies.receive() : replies.receiveSync();
+    const reply = n % 2 ? await replies.receive() : replies.receiveSync({ timeoutMs: 30_000 });
     total += Number(reply.value.n === n);
     reply.ack();
   }

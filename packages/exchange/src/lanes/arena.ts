@@ -1,4 +1,5 @@
 import { ShmError } from '@shmkit/native';
+import { openWindow } from '@shmkit/native/internal';
 import { alignUp, REF_BYTES, unlessLockBusy } from '@shmkit/pool/internal';
 import type { Lane } from './lane.js';
 import { chunksOf } from './lane-list.js';
@@ -30,6 +31,8 @@ export class Arena {
   /** By slot: the cursor before that record. */
   private readonly cursors: Float64Array;
   private oldChunks: OldChunk[];
+  /** By chunk: the buffer behind its loans, which is detached when the chunk is freed. */
+  private readonly windows = new Map<number, ReturnType<typeof openWindow>>();
 
   /** Make it under the lock. */
   constructor(
@@ -96,6 +99,19 @@ export class Arena {
     }
   }
 
+  /** A view of the room that was last taken. */
+  lend(offset: number, byteLength: number): Uint8Array {
+    const first = this.ring + NEXT_LINK_BYTES;
+    const inRing = offset >= first && offset < first + this.ringBytes;
+    const start = inRing ? first : offset;
+    const block = start - NEXT_LINK_BYTES;
+    const { segment } = this.lane.object.core;
+    const window =
+      this.windows.get(block) ?? openWindow(segment, start, inRing ? this.ringBytes : byteLength);
+    this.windows.set(block, window);
+    return new Uint8Array(window.buffer, offset - start, byteLength);
+  }
+
   get hasOldChunks(): boolean {
     return this.oldChunks.length > 0;
   }
@@ -111,6 +127,8 @@ export class Arena {
         const link = chunks[chunks.indexOf(block) - 1] ?? control + LaneField.firstChunk;
         object.setRef(link, memory.ref(block));
         object.free(block);
+        this.windows.get(block)?.detach();
+        this.windows.delete(block);
       }
     };
     if (unlessLockBusy(() => object.write(free))) {

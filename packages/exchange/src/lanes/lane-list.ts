@@ -7,6 +7,9 @@ import { LaneField, NEXT_LINK_BYTES, strideOf, VARIABLE } from './layout.js';
 /** Where the counters of a new lane begin. Tests move it up to where they wrap. */
 export const origin = { position: 0 };
 
+/** How often a reader looks for lanes that can be freed. */
+export const RETIRE_EVERY_MS = 1000;
+
 export interface LaneShape {
   readonly recordBytes: number | undefined;
   readonly capacity: number;
@@ -33,11 +36,13 @@ function blockBytes(stateBytes: number): number {
 
 function allLanes(hub: Hub): Lane[] {
   const blocks = hub.memory.chain(hub.field('firstLane'), 0, NEXT_LINK_BYTES, 'a lane');
-  return blocks.map((block) => new Lane(hub.object, block)).reverse();
+  return blocks.map((block) => new Lane(hub.object, block));
 }
 
+/** The lanes in use, oldest writer first. */
 export function lanesOf(hub: Hub): Lane[] {
-  return allLanes(hub).filter((lane) => lane.isInUse);
+  const lanes = allLanes(hub).filter((lane) => lane.isInUse);
+  return lanes.sort((a, b) => (a.setting('serial') - b.setting('serial')) | 0);
 }
 
 export function laneRevision(hub: Hub): number {
@@ -75,7 +80,14 @@ export function createLane(hub: Hub, request: LaneRequest, format?: (lane: Lane)
   const spare = allLanes(hub).find((lane) => !lane.isInUse && lane.state.byteLength === stateBytes);
   const block = spare?.block ?? allocateControl(hub, stateBytes);
   const control = controlOf(block);
-  const settings = { owner: hub.self, layoutId, recordBytes, ringSize, capacity };
+  const settings = {
+    owner: hub.self,
+    layoutId,
+    recordBytes,
+    ringSize,
+    capacity,
+    serial: laneRevision(hub),
+  };
   for (const [name, value] of Object.entries(settings)) {
     object.setI32(control + LaneField[name as keyof typeof settings], value);
   }

@@ -74,6 +74,14 @@ export class LaneWriter {
     return head - 1 + this.lane.idOffset;
   }
 
+  /** A view of reserved room, for the user. Kept too long, it never reaches beyond this lane. */
+  lend(offset: number, byteLength: number): Uint8Array {
+    return (
+      this.arena?.lend(offset, byteLength) ??
+      new Uint8Array(this.memory.i32.buffer, offset, byteLength)
+    );
+  }
+
   /** Gives up the reserved records. */
   rewind(): void {
     if (this.position === this.head) return;

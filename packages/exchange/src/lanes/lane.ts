@@ -123,10 +123,15 @@ export class Lane {
 
   /** Where its bytes are. The pool's views cover them afterwards. */
   payloadAt(position: number, byteLength: number): number {
-    if (this.recordBytes !== VARIABLE) return this.slotAt(position);
-    const payload = this.memory.ref(this.slotAt(position) + Descriptor.payload);
-    this.memory.assertInHeap(payload, byteLength, 'a queued value');
+    const payload = this.uncheckedPayloadAt(position);
+    if (this.recordBytes === VARIABLE) this.memory.assertInHeap(payload, byteLength, 'a value');
     return payload;
+  }
+
+  /** For a reader that may see a slot torn. */
+  uncheckedPayloadAt(position: number): number {
+    const slot = this.slotAt(position);
+    return this.recordBytes === VARIABLE ? this.memory.ref(slot + Descriptor.payload) : slot;
   }
 
   /** The bytes of a record, in place. */

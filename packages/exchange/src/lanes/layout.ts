@@ -31,6 +31,7 @@ export const LaneField = {
   dropIsCommitted: 44, // i32
   history: 48, // i32
   dropsOldest: 52, // i32
+  serial: 56, // i32, the hub's laneRevision when this writer got the lane
   start: 64, // f64, the position of this writer's first record
   firstId: 72, // f64, that record's id
   /** f64. A position at most 2^25 behind the tail, which gives the high bits of head and tail. */

@@ -18,7 +18,7 @@ export class Rotation<R extends LaneReader<unknown>> {
   readers: R[] = [];
   /** The reader that gave the position which `next` last returned. */
   current!: R;
-  private index = 0;
+  private index = -1;
   private turnLeft = 0;
   private epoch: number;
   private revision = 0;
@@ -31,7 +31,7 @@ export class Rotation<R extends LaneReader<unknown>> {
   ) {
     this.readers = readers;
     this.revision = laneRevision(hub);
-    this.epoch = hub.epoch ^ 1;
+    this.epoch = (hub.epoch - 1) | 0; // So that the first call looks around.
   }
 
   /** A position in `current`, or NONE. */

@@ -37,7 +37,7 @@ export class Sender<Input> {
     hub: Hub,
     readonly writer: LaneWriter,
     readonly codec: BoundCodec<unknown, Input>,
-    patrol: () => void,
+    patrol?: () => void,
   ) {
     this.object = hub.object;
     this.memory = hub.memory;

@@ -97,6 +97,7 @@ export class ClaimReader<T> extends LaneReader<T> {
 
   /** Gives back the record that `next` last gave, as not delivered, and passes over it from now on. */
   refuse(position: number): void {
+    this.hub.object.assertUsable();
     this.unreadable.add(position);
     this.claims.setDeliveries(position, this.deliveries - 1);
     this.giveBack(position);

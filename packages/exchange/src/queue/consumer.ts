@@ -3,9 +3,11 @@ import type { SyncWaitOptions, WaitOptions } from '@shmkit/pool';
 import { PENDING } from '@shmkit/pool/internal';
 import type { Codec } from '@shmkit/serialize';
 import { bindCodec, type BoundCodec } from '@shmkit/serialize/internal';
+import { Viewer } from '../frames/viewer.js';
 import { type Hub, openHub } from '../hub/hub.js';
 import { ENDPOINT_OPTION_KEYS, type EndpointOptions } from '../hub/options.js';
 import { checkDrain, DEFAULT_DRAIN_LIMIT, Receiver } from '../lanes/receiver.js';
+import type { BorrowedMessage } from './borrowed-message.js';
 import { checkMaxDeliveries, type DeliveryOptions, ExchangeEndpoint } from './exchange-endpoint.js';
 import { Intake, type RecordHandler } from './intake.js';
 import { exchangeKind } from './kind.js';
@@ -24,17 +26,24 @@ const OPTION_KEYS = [...ENDPOINT_OPTION_KEYS, 'maxDeliveries'];
  */
 export class Consumer<T> extends ExchangeEndpoint<T> implements AsyncIterable<Message<T>> {
   readonly #intake: Intake<T>;
+  readonly #viewer: Viewer<T>;
   readonly #messages: Receiver<Message<T>>;
+  readonly #borrowed: Receiver<BorrowedMessage<T>>;
 
-  private constructor(name: string, hub: Hub, codec: BoundCodec<T, never>, maxDeliveries?: number) {
-    super(name, hub, codec);
-    const intake = new Intake(hub, codec, maxDeliveries);
+  private constructor(
+    name: string,
+    hub: Hub,
+    codec: Codec<T, never>,
+    bound: BoundCodec<T, never>,
+    maxDeliveries?: number,
+  ) {
+    super(name, hub, bound);
+    const intake = new Intake(hub, bound, maxDeliveries);
+    const patrol = (): void => intake.patrol();
+    this.#viewer = new Viewer(hub.object, codec);
     this.#intake = intake;
-    this.#messages = new Receiver(
-      hub,
-      () => intake.take(),
-      () => intake.patrol(),
-    );
+    this.#messages = new Receiver(hub, () => intake.take(), patrol);
+    this.#borrowed = new Receiver(hub, () => intake.takeInPlace(this.#viewer), patrol);
   }
 
   /** Joins the exchange `name` as a consumer, creating it if need be. */
@@ -44,7 +53,7 @@ export class Consumer<T> extends ExchangeEndpoint<T> implements AsyncIterable<Me
     const maxDeliveries = checkMaxDeliveries(options);
     return openHub(
       { name, kind: exchangeKind, options },
-      (hub) => new Consumer(name, hub, bound, maxDeliveries),
+      (hub) => new Consumer(name, hub, codec, bound, maxDeliveries),
     );
   }
 
@@ -71,6 +80,22 @@ export class Consumer<T> extends ExchangeEndpoint<T> implements AsyncIterable<Me
   drain(handler: RecordHandler<T>, limit: number = DEFAULT_DRAIN_LIMIT): number {
     checkDrain(handler, limit);
     return this.#intake.drain(handler, limit);
+  }
+
+  /** The next record in place, or `undefined`. Its bytes stay as they are until `ack` or `nack`. */
+  tryBorrow(): BorrowedMessage<T> | undefined {
+    const message = this.#intake.takeInPlace(this.#viewer);
+    return message === PENDING ? undefined : message;
+  }
+
+  /** Like `tryBorrow`, but waits for a record. */
+  borrow(options?: WaitOptions): Promise<BorrowedMessage<T>> {
+    return this.#borrowed.waiter.wait(undefined, options);
+  }
+
+  /** Like `borrow`, but blocks the thread. */
+  borrowSync(options?: SyncWaitOptions): BorrowedMessage<T> {
+    return this.#borrowed.waiter.waitSync(undefined, options);
   }
 
   /** Receives until the consumer is closed. */

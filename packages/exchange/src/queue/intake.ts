@@ -7,20 +7,20 @@ import {
   Ticker,
 } from '@shmkit/pool/internal';
 import type { BoundCodec } from '@shmkit/serialize/internal';
+import type { Viewer } from '../frames/viewer.js';
 import { admitReader } from '../hub/compatibility.js';
 import type { Hub } from '../hub/hub.js';
 import { Role } from '../hub/layout.js';
 import type { Lane } from '../lanes/lane.js';
-import { lanesOf } from '../lanes/lane-list.js';
+import { lanesOf, RETIRE_EVERY_MS } from '../lanes/lane-list.js';
 import { NONE } from '../lanes/lane-reader.js';
 import { notSynchronous } from '../lanes/receiver.js';
 import { Rotation } from '../lanes/rotation.js';
+import { type BorrowedMessage, HeldInPlace } from './borrowed-message.js';
 import { ClaimReader } from './claim-reader.js';
 import { settled } from './layout.js';
 import { HeldRecord, type Message } from './message.js';
 import { isSpent, retireSpentLanes, tryRetireSpentLanes } from './upkeep.js';
-
-const RETIRE_EVERY_MS = 1000;
 
 /** Called with each record of a batch. The record is acknowledged when it returns. */
 export type RecordHandler<T> = (
@@ -74,6 +74,20 @@ export class Intake<T> {
     return new HeldRecord(reader, position, deliveries, this.decode(reader, position));
   }
 
+  takeInPlace(viewer: Viewer<T>): BorrowedMessage<T> | Pending {
+    const position = this.claim();
+    if (position === NONE) return PENDING;
+    const reader = this.rotation.current;
+    const delivery = new HeldRecord(reader, position, reader.deliveries, undefined);
+    try {
+      const record = viewer.show(reader, reader.lane.bytesAt(position));
+      return new HeldInPlace(delivery, record, () => !this.object.closed);
+    } catch (error) {
+      reader.refuse(position);
+      throw error;
+    }
+  }
+
   /** Claims each record only when its turn comes, so a slow handler keeps none from other consumers. */
   drain(handler: RecordHandler<T>, limit: number): number {
     const { object } = this;
@@ -113,12 +127,11 @@ export class Intake<T> {
     }
   }
 
-  /** Runs `read` on a record that we have just claimed. If that throws, the record goes back. */
+  /** Of a record that we have just claimed. If that throws, the record goes back. */
   private decode(reader: ClaimReader<T>, position: number): T {
     try {
       return reader.decode(position);
     } catch (error) {
-      this.object.assertUsable();
       reader.refuse(position);
       throw error;
     }

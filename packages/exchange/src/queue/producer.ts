@@ -3,6 +3,7 @@ import type { SyncWaitOptions, WaitOptions } from '@shmkit/pool';
 import { checkName, type Waiter } from '@shmkit/pool/internal';
 import type { Codec } from '@shmkit/serialize';
 import { bindCodec, type BoundCodec } from '@shmkit/serialize/internal';
+import { Lender, type Loan } from '../frames/loan.js';
 import { type Hub, openHub } from '../hub/hub.js';
 import { capacityOf, SENDER_OPTION_KEYS, type SenderOptions } from '../hub/options.js';
 import { readerWaiter } from '../hub/peer-wait.js';
@@ -33,13 +34,21 @@ export class Producer<T, Input = T> extends ExchangeEndpoint<T> {
   readonly #hub: Hub;
   readonly #outlet: Outlet<Input>;
   readonly #sender: Sender<Input>;
+  readonly #lender: Lender<T>;
   readonly #consumers: Waiter<void, number>;
 
-  private constructor(name: string, hub: Hub, codec: BoundCodec<T, Input>, request: OutletRequest) {
-    super(name, hub, codec);
+  private constructor(
+    name: string,
+    hub: Hub,
+    codec: Codec<T, Input>,
+    bound: BoundCodec<T, Input>,
+    request: OutletRequest,
+  ) {
+    super(name, hub, bound);
     this.#hub = hub;
-    this.#outlet = new Outlet(hub, codec, request);
+    this.#outlet = new Outlet(hub, bound, request);
     this.#sender = this.#outlet.sender;
+    this.#lender = new Lender(this.#sender, codec);
     this.#consumers = readerWaiter(hub, 'consumer');
     this.producerId = this.#outlet.producerId;
     this.capacity = request.capacity.records;
@@ -60,7 +69,7 @@ export class Producer<T, Input = T> extends ExchangeEndpoint<T> {
     const expectedBytes = laneBytes(shapeOf(capacity, bound.size));
     return openHub(
       { name, kind: exchangeKind, options, expectedBytes },
-      (hub) => new Producer(name, hub, bound, request),
+      (hub) => new Producer(name, hub, codec, bound, request),
     );
   }
 
@@ -90,6 +99,21 @@ export class Producer<T, Input = T> extends ExchangeEndpoint<T> {
    */
   trySendMany(values: readonly Input[]): number {
     return this.#sender.trySendMany(values);
+  }
+
+  /** Room for one record to fill in place, or `undefined`. A variable-size codec needs `byteLength`. */
+  tryLoan(byteLength?: number): Loan<T> | undefined {
+    return this.#lender.tryLoan(byteLength);
+  }
+
+  /** Like `tryLoan`, but waits for room. */
+  loan(byteLength?: number, options?: WaitOptions): Promise<Loan<T>> {
+    return this.#lender.loan(byteLength, options);
+  }
+
+  /** Like `loan`, but blocks the thread. */
+  loanSync(byteLength?: number, options?: SyncWaitOptions): Loan<T> {
+    return this.#lender.loanSync(byteLength, options);
   }
 
   /** Whether a consumer has acknowledged the record. */

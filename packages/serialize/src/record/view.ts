@@ -39,6 +39,11 @@ export interface LoanView<T> extends RecordView<T> {
 /** The method through which a record codec makes an unbound {@link LoanView}. */
 export const VIEW = Symbol.for('shmkit.codec.view/1');
 
+/** Whether the codec was made by `record()`. */
+export function hasView(codec: Codec<unknown, never>): boolean {
+  return internalOf(codec, VIEW) !== undefined;
+}
+
 /** A new view, not yet bound, of a codec made by `record()`. Cheap enough to make for each loan. */
 export function createView<T>(codec: Codec<T, never>): LoanView<T> {
   const make = internalOf<() => LoanView<T>>(codec, VIEW);
