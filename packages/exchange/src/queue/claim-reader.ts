@@ -5,7 +5,7 @@ import type { Lane } from '../lanes/lane.js';
 import { LaneReader, NONE } from '../lanes/lane-reader.js';
 import { Claims } from './claims.js';
 import { dropAsDeadLetter, tryFinishDrops } from './drops.js';
-import { DROPPING, held, HELD, holderOf, KIND_MASK, RETURNED, settled } from './layout.js';
+import { held, HELD, holderOf, isDropping, KIND_MASK, RETURNED, settled } from './layout.js';
 import { sourceName, sourceOf } from './sources.js';
 
 const MAX_DELIVERIES = 2 ** 31 - 1;
@@ -119,9 +119,9 @@ export class ClaimReader<T> extends LaneReader<T> {
         if (isGone(holderOf(word)) && claims.swap(position, word, RETURNED)) recovered = true;
       } else if (word === RETURNED) {
         if (!this.unreadable.has(position)) this.searchAgain();
-      } else if (word === DROPPING && !this.hub.object.closed) {
+      } else if (isDropping(word) && !this.hub.object.closed) {
         tryFinishDrops(this.hub, [claims]);
-        if (claims.at(position) === DROPPING) break;
+        if (isDropping(claims.at(position))) break;
       }
     }
     if (recovered) this.hub.raiseEpoch();

@@ -1,5 +1,5 @@
 import type { Lane } from '../lanes/lane.js';
-import { DROPPING, HELD, KIND_MASK, RETURNED, settled, STATE_ARRAYS } from './layout.js';
+import { HELD, isDropping, KIND_MASK, RETURNED, settled, STATE_ARRAYS } from './layout.js';
 
 /** The claim words and delivery counts of one lane. */
 export class Claims {
@@ -66,7 +66,7 @@ export class Claims {
   isOpen(position: number, word: number): boolean {
     const kind = word & KIND_MASK;
     return (
-      word === this.waiting(position) || kind === HELD || word === RETURNED || word === DROPPING
+      word === this.waiting(position) || kind === HELD || word === RETURNED || isDropping(word)
     );
   }
 

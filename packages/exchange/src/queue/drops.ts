@@ -9,7 +9,14 @@ import { lanesOf, setLaneSetting } from '../lanes/lane-list.js';
 import { LaneField } from '../lanes/layout.js';
 import { Claims } from './claims.js';
 import { addDeadLetter } from './dead-letters.js';
-import { DROPPING, DropReason, RETURNED, settled } from './layout.js';
+import {
+  DROPPING,
+  DROPPING_UNDELIVERED,
+  DropReason,
+  isDropping,
+  RETURNED,
+  settled,
+} from './layout.js';
 import { addDropped } from './sources.js';
 
 /** Call it under the lock. */
@@ -20,7 +27,9 @@ function finishDrops(hub: Hub, claims: Claims): void {
   const [first, end] = claims.window();
   let count = 0;
   for (let position = first; position < end; position++) {
-    if (claims.at(position) !== DROPPING) continue;
+    const word = claims.at(position);
+    if (!isDropping(word)) continue;
+    if (!isCommitted && word === DROPPING_UNDELIVERED) claims.setDeliveries(position, 0);
     // No word becomes DROPPING while we hold the lock, so this one is of the lap that we saw.
     claims.store(position, isCommitted ? settled(position) : RETURNED);
     count++;
@@ -80,10 +89,7 @@ function discardWaiting(claims: Claims): number {
 }
 
 function mark(claims: Claims, position: number): boolean {
-  if (claims.swap(position, claims.waiting(position), DROPPING)) {
-    claims.setDeliveries(position, 0);
-    return true;
-  }
+  if (claims.swap(position, claims.waiting(position), DROPPING_UNDELIVERED)) return true;
   if (!claims.swap(position, RETURNED, DROPPING)) return false;
   if (position >= claims.lane.head - claims.lane.ringSize) return true;
   // The lane has gone round since we looked, and this is a newer record.

@@ -16,6 +16,12 @@ export const KIND_MASK = 3;
 export const HELD = 1;
 export const RETURNED = 2;
 export const DROPPING = 3;
+/** DROPPING for a record that was never delivered, so that it can go back as such. */
+export const DROPPING_UNDELIVERED = 4 | DROPPING;
+
+export function isDropping(word: number): boolean {
+  return (word & KIND_MASK) === DROPPING;
+}
 
 export function settled(position: number): number {
   return position << 2;

@@ -23,7 +23,7 @@ import { Claims } from './claims.js';
 import { ConsumedIds } from './consumed-ids.js';
 import { tryFinishDrops } from './drops.js';
 import { Feedback } from './feedback.js';
-import { DROPPING, SourceField, STATE_ARRAYS } from './layout.js';
+import { isDropping, SourceField, STATE_ARRAYS } from './layout.js';
 import { Ledger } from './ledger.js';
 import { createSource, sourceName, sourceOf, sourcesOf } from './sources.js';
 import { retireSpentLanes } from './upkeep.js';
@@ -64,7 +64,7 @@ class SettledGate implements Gate {
     const { claims } = this;
     const end = claims.firstUnsettled(tail, limit);
     if (end > tail || tail >= limit) return end;
-    if (claims.at(tail) === DROPPING && this.ticker.isDueNow()) tryFinishDrops(this.hub, [claims]);
+    if (isDropping(claims.at(tail)) && this.ticker.isDueNow()) tryFinishDrops(this.hub, [claims]);
     // The scan's loads are plain. This is the one that a waiter may rely on before it parks.
     return claims.isSettled(tail) ? tail + 1 : tail;
   }

@@ -3,7 +3,7 @@ import type { Lane } from '../lanes/lane.js';
 import { lanesOf } from '../lanes/lane-list.js';
 import { redeliveredCounter } from './claim-reader.js';
 import { Claims } from './claims.js';
-import { DROPPING, HELD, holderOf, KIND_MASK } from './layout.js';
+import { HELD, holderOf, isDropping, KIND_MASK } from './layout.js';
 
 /** Counts for a whole exchange, since it was created. Beside running peers they are a moment apart. */
 export interface ExchangeStats {
@@ -36,7 +36,7 @@ export function laneStats(lane: Lane): LaneStats {
   let open = 0;
   for (let position = first; position < end; position++) {
     const word = claims.at(position);
-    if (!claims.isOpen(position, word) || (word === DROPPING && isDropped)) continue;
+    if (!claims.isOpen(position, word) || (isDropping(word) && isDropped)) continue;
     open++;
     if ((word & KIND_MASK) === HELD) heldBy.set(word, (heldBy.get(word) ?? 0) + 1);
   }
