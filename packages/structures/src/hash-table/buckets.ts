@@ -1,5 +1,6 @@
 import { ShmError } from '@shmkit/native';
-import type { Memory, SharedObject } from '@shmkit/pool/internal';
+import { type Memory, REF_BYTES, type SharedObject } from '@shmkit/pool/internal';
+import { bucketFor, maskFor } from './hash.js';
 import {
   BUCKET_BYTES,
   Entry,
@@ -10,16 +11,16 @@ import {
   placeInPage,
   STEP_BUCKETS,
   Table,
+  TABLE_BYTES,
 } from './layout.js';
 
+const SIZE = Table.size / 4;
+const BUCKET_COUNT = Table.bucketCount / 4;
+const PAGES = Table.pages / 4;
 const STEP_BYTES = STEP_BUCKETS * BUCKET_BYTES;
-/** The table shrinks once it has this many buckets for each entry, and grows once it has under one. */
+/** The table keeps between these many buckets for each entry. */
+const MIN_BUCKETS_PER_ENTRY = 2;
 const MAX_BUCKETS_PER_ENTRY = 3;
-
-/** The bits of a hash that a table of `count` buckets looks at, at most. */
-function maskFor(count: number): number {
-  return -1 >>> Math.clz32(count - 1);
-}
 
 /**
  * The array of buckets, under linear hashing: it grows by splitting the next few buckets in turn
@@ -30,20 +31,22 @@ function maskFor(count: number): number {
 export class Buckets {
   private readonly memory: Memory;
   private readonly body: number;
+  /** The body's own words: constant indexes make the fastest loads. */
+  readonly head: Uint32Array;
 
   constructor(private readonly object: SharedObject) {
     this.memory = object.memory;
     this.body = object.body;
+    this.head = new Uint32Array(this.memory.bytes.buffer, this.body, TABLE_BYTES / 4);
   }
 
   get count(): number {
-    return this.memory.i32[(this.body + Table.bucketCount) / 4];
+    return this.head[BUCKET_COUNT];
   }
 
   /** No sound bucket has more entries. Torn or damaged links may form a loop. */
   get longestChain(): number {
-    const { u32 } = this.memory;
-    return Math.min(u32[(this.body + Table.size) / 4], u32.length);
+    return Math.min(this.head[SIZE], this.memory.u32.length);
   }
 
   /** The bits that all hashes in the bucket of `hash` have in common. */
@@ -57,11 +60,7 @@ export class Buckets {
 
   /** The link that starts the bucket of `hash`. */
   linkFor(hash: number): number {
-    const { count } = this;
-    const mask = maskFor(count);
-    const bucket = hash & mask;
-    // Without a branch, which would be mispredicted half the time: drops the top bit if too high.
-    return this.link(bucket & (mask >>> ((count - 1 - bucket) >>> 31)));
+    return this.link(bucketFor(hash, this.count));
   }
 
   link(bucket: number): number {
@@ -72,7 +71,7 @@ export class Buckets {
   }
 
   page(index: number): number {
-    return this.memory.ref(this.body + Table.pages + index * 4);
+    return this.head[PAGES + index] * REF_BYTES;
   }
 
   /** The entry that `link` leads to, or 0. A walk may visit `budget` more. */
@@ -98,7 +97,7 @@ export class Buckets {
   /** Call it when the table has come to hold `size` entries by gaining one. */
   growFor(size: number): void {
     const { count } = this;
-    if (size <= count || count >= MAX_BUCKETS) return;
+    if (size * MIN_BUCKETS_PER_ENTRY <= count || count >= MAX_BUCKETS) return;
     if (placeInPage(count) !== 0 || this.addPage(count)) this.split(count);
   }
 

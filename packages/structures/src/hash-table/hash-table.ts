@@ -2,12 +2,13 @@ import { randomBytes } from 'node:crypto';
 import { alignUp, type Memory, REF_BYTES, type SharedObject } from '@shmkit/pool/internal';
 import { keyBytes } from '../keys/key-bytes.js';
 import { Buckets } from './buckets.js';
-import { hashWords, precedes } from './hash.js';
+import { bucketFor, hashWords, precedes } from './hash.js';
 import {
   Entry,
   keyLengthOf,
   layoutIdOf,
   pageOf,
+  placeInPage,
   SEED_BYTES,
   shapeOf,
   Table,
@@ -18,6 +19,16 @@ import {
 const MAX_IN_PLACE_BYTES = 8192;
 /** Up to this many entries, `clear` frees them one by one. The journal has room for that too. */
 const MAX_FREED_SINGLY = 256;
+
+// Indexes of words.
+const SIZE = Table.size / 4;
+const BUCKET_COUNT = Table.bucketCount / 4;
+const PAGES = Table.pages / 4;
+const NEXT = Entry.next / 4;
+const HASH = Entry.hash / 4;
+const SHAPE = Entry.shape / 4;
+const KEY = Entry.key / 4;
+const REF_WORDS = REF_BYTES / 4;
 
 const keyWords = keyBytes.words;
 
@@ -43,7 +54,7 @@ export class HashTable {
   }
 
   get size(): number {
-    return this.memory.u32[(this.object.body + Table.size) / 4];
+    return this.buckets.head[SIZE];
   }
 
   /** Needs neither `read` nor `write`. */
@@ -143,32 +154,32 @@ export class HashTable {
     object.setI32(object.body + Table.size, 0);
   }
 
-  /** The link to the key's entry; when there is none, minus the link where it belongs. */
+  /**
+   * The link to the key's entry; when there is none, minus the link where it belongs.
+   * Every operation comes here, so it works on word indexes and calls next to nothing.
+   */
   private locate(hash: number): number {
-    const { buckets } = this;
-    let link = buckets.linkFor(hash);
-    for (let budget = buckets.longestChain; ; budget--) {
-      const entry = buckets.follow(link, budget);
-      if (entry === 0) return -link;
-      const found = this.hashOf(entry);
-      if (found === hash) {
-        if (this.hasKey(entry)) return link;
-      } else if (precedes(hash, found)) {
-        return -link;
-      }
-      link = entry + Entry.next;
-    }
-  }
-
-  private hasKey(entry: number): boolean {
+    const { i32, u32 } = this.memory;
+    const { head } = this.buckets;
     const { byteLength } = keyBytes;
-    if (this.keyLength(entry) !== byteLength) return false;
-    const { i32 } = this.memory;
-    const first = (entry + Entry.key) / 4;
-    for (let word = 0; word << 2 < byteLength; word++) {
-      if (i32[first + word] !== keyWords[word]) return false;
+    const bucket = bucketFor(hash, head[BUCKET_COUNT]);
+    const page = head[PAGES + pageOf(bucket)];
+    let link = page * REF_WORDS + placeInPage(bucket);
+    for (let budget = Math.min(head[SIZE], u32.length); page > 0 && budget >= 0; budget--) {
+      const entry = u32[link] * REF_WORDS;
+      if (entry === 0) return -link * 4;
+      if (!(entry + KEY <= u32.length)) break;
+      const found = i32[entry + HASH];
+      if (found !== hash) {
+        if (precedes(hash, found)) return -link * 4;
+      } else if (keyLengthOf(i32[entry + SHAPE]) === byteLength) {
+        let word = (byteLength + 3) >> 2;
+        while (word > 0 && i32[entry + KEY + word - 1] === keyWords[word - 1]) word--;
+        if (word === 0) return link * 4;
+      }
+      link = entry + NEXT;
     }
-    return true;
+    throw this.memory.corrupt(`bucket ${bucket} of ${this.object.label} leads astray`);
   }
 
   private insert(link: number, hash: number, layoutId: number, value: Uint8Array): void {

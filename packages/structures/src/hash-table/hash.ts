@@ -51,3 +51,15 @@ export function reverseBits(word: number): number {
   bits = ((bits >>> 8) & 0x00ff00ff) | ((bits & 0x00ff00ff) << 8);
   return ((bits >>> 16) | (bits << 16)) >>> 0;
 }
+
+/** The bits of a hash that a table of `bucketCount` buckets looks at, at most. */
+export function maskFor(bucketCount: number): number {
+  return -1 >>> Math.clz32(bucketCount - 1);
+}
+
+/** Drops the top bit if that bucket is yet to come. A branch would be mispredicted half the time. */
+export function bucketFor(hash: number, bucketCount: number): number {
+  const mask = maskFor(bucketCount);
+  const bucket = hash & mask;
+  return bucket & (mask >>> ((bucketCount - 1 - bucket) >>> 31));
+}

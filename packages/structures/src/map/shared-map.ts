@@ -6,6 +6,7 @@ import { callSynchronous } from '@shmkit/pool/internal';
 import type { Codec } from '@shmkit/serialize';
 import type { HashTable } from '../hash-table/hash-table.js';
 import { HashedCollection } from '../hash-table/hashed-collection.js';
+import { Entry, keyLengthOf, layoutIdOf, valueStart } from '../hash-table/layout.js';
 import { openTable } from '../hash-table/open-table.js';
 import { scanKeys } from '../hash-table/scan.js';
 import { keyBytes } from '../keys/key-bytes.js';
@@ -188,10 +189,9 @@ export class SharedMap<K = string, V = unknown, Input = V>
     const table = map.#table;
     const entry = table.find(hash);
     if (entry === 0) return false;
-    return map.#values.capture(
-      table.layoutId(entry),
-      table.valueOffset(entry),
-      table.valueLength(entry),
-    );
+    const { u32 } = table.memory;
+    const shape = u32[(entry + Entry.shape) / 4];
+    const offset = entry + valueStart(keyLengthOf(shape));
+    return map.#values.capture(layoutIdOf(shape), offset, u32[(entry + Entry.valueBytes) / 4]);
   }
 }
