@@ -32,6 +32,8 @@ export abstract class BoundaryTagAllocator implements Allocator {
   protected abstract find(size: number): number;
   protected abstract list(block: number, size: number): void;
   protected abstract unlist(block: number, size: number): void;
+  /** Lists `rest` in the place of `block` and saves both headers, if their sizes share a list. */
+  protected abstract relist(block: number, size: number, rest: number, restSize: number): boolean;
   protected abstract verifyLists(free: Set<number>, report: (problem: string) => void): void;
 
   initialize(heapEnd: number): void {
@@ -43,10 +45,19 @@ export abstract class BoundaryTagAllocator implements Allocator {
     const size = sizeFor(byteLength);
     const block = this.find(size);
     if (block === 0) return 0;
-    const found = this.take(block);
-    if (found - size >= MIN_BLOCK_BYTES) {
+    const found = blockSize(this.memory, block);
+    const restSize = found - size;
+    if (restSize >= MIN_BLOCK_BYTES && this.relist(block, found, block + size, restSize)) {
+      // The usual case in a growing pool, at a third of the journal entries.
+      this.writeHeader(block, size, tag << TAG_SHIFT);
+      this.writeHeader(block + size, restSize, Tag.free);
+      this.journal.setRef(block + found + PREVIOUS_SIZE, restSize);
+      return block;
+    }
+    this.take(block);
+    if (restSize >= MIN_BLOCK_BYTES) {
       this.setHeader(block, size, tag << TAG_SHIFT);
-      this.makeFree(block + size, found - size);
+      this.makeFree(block + size, restSize);
     } else {
       this.setHeader(block, found, tag << TAG_SHIFT);
       this.setPreviousIsFree(block + found, 0);
@@ -122,8 +133,12 @@ export abstract class BoundaryTagAllocator implements Allocator {
   }
 
   private setHeader(block: number, size: number, tagWord: number): void {
+    this.journal.saveWords((block + Block.size) / 4, 2);
+    this.writeHeader(block, size, tagWord);
+  }
+
+  private writeHeader(block: number, size: number, tagWord: number): void {
     const index = (block + Block.size) / 4;
-    this.journal.saveWords(index, 2);
     this.memory.i32[index] = size / REF_BYTES;
     this.memory.i32[index + 1] = tagWord;
   }

@@ -3,6 +3,7 @@ import type { Journal } from '../transaction/journal.js';
 import { Block, BLOCK_HEADER_BYTES, blockSize, blockTag, Tag } from './layout.js';
 
 const LINK_BYTES = 8;
+const HEAD_WORDS = (BLOCK_HEADER_BYTES + LINK_BYTES) / 4;
 
 /** Doubly linked lists of free blocks, whose heads are an array of refs. */
 export class FreeLists {
@@ -50,9 +51,23 @@ export class FreeLists {
     const { journal } = this;
     const next = this.next(this.checked(block));
     const previous = this.checked(this.memory.ref(block + Block.previousFree));
-    journal.saveWords((block - BLOCK_HEADER_BYTES) / 4, (BLOCK_HEADER_BYTES + LINK_BYTES) / 4);
+    journal.saveWords((block - BLOCK_HEADER_BYTES) / 4, HEAD_WORDS);
     if (next !== 0) journal.setRef(next + Block.previousFree, previous);
     journal.setRef(previous === 0 ? this.headsOffset + list * 4 : previous + Block.nextFree, next);
+  }
+
+  /** Gives a block's place in its list to `heir`. Saves both their headers, for the caller to write. */
+  replace(list: number, block: number, heir: number): void {
+    const { journal, memory } = this;
+    const next = this.next(block);
+    const previous = this.checked(memory.ref(block + Block.previousFree));
+    journal.saveWords((block - BLOCK_HEADER_BYTES) / 4, HEAD_WORDS);
+    journal.saveWords((heir - BLOCK_HEADER_BYTES) / 4, HEAD_WORDS);
+    const { i32 } = memory;
+    i32[(heir + Block.nextFree) / 4] = i32[(block + Block.nextFree) / 4];
+    i32[(heir + Block.previousFree) / 4] = i32[(block + Block.previousFree) / 4];
+    if (next !== 0) journal.setRef(next + Block.previousFree, heir);
+    journal.setRef(previous === 0 ? this.headsOffset + list * 4 : previous + Block.nextFree, heir);
   }
 
   /** Checks that the lists hold exactly `freeBlocks`, each in the list for its size. */

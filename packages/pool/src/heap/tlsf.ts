@@ -62,6 +62,13 @@ export class TlsfAllocator extends BoundaryTagAllocator {
     if (this.lists.first(list) === 0) this.flip(list);
   }
 
+  protected relist(block: number, size: number, rest: number, restSize: number): boolean {
+    const list = listFor(size);
+    if (listFor(restSize) !== list) return false;
+    this.lists.replace(list, block, rest);
+    return true;
+  }
+
   protected verifyLists(free: Set<number>, report: (problem: string) => void): void {
     this.lists.verify(free, listFor, report);
     const { i32 } = this.memory;
