@@ -14,6 +14,9 @@ import {
   TABLE_BYTES,
 } from './layout.js';
 
+/** Keeps the compiler from dropping loads that are made only to fill the cache. */
+const sink = new Int32Array(1);
+
 const SIZE = Table.size / 4;
 const BUCKET_COUNT = Table.bucketCount / 4;
 const PAGES = Table.pages / 4;
@@ -135,6 +138,7 @@ export class Buckets {
     const bit = 1 << (31 - Math.clz32(first));
     const older = this.link(first - bit);
     const newer = this.link(first);
+    this.prefetch(older);
     object.save(newer, STEP_BYTES);
     for (let offset = 0; offset < STEP_BYTES; offset += BUCKET_BYTES) {
       let link = older + offset;
@@ -147,6 +151,17 @@ export class Buckets {
       if (entry !== 0) object.setRef(link, 0);
     }
     object.setI32(this.body + Table.bucketCount, first + STEP_BUCKETS);
+  }
+
+  /** Touches the first entries of a step's buckets, so that their cache misses overlap. */
+  private prefetch(firstLink: number): void {
+    const { i32, u32 } = this.memory;
+    const first = firstLink / 4;
+    let sum = 0;
+    for (let link = first; link < first + STEP_BUCKETS; link++) {
+      sum ^= i32[u32[link] * (REF_BYTES / 4)];
+    }
+    sink[0] = sum;
   }
 
   /** Appends the buckets from `first` on to their older twins. */
