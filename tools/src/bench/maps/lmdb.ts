@@ -4,7 +4,7 @@ import { open, type RootDatabase } from 'lmdb';
 import type { Metrics } from '../harness/suite.js';
 import type { Trial } from '../harness/trial.js';
 import { packSample, unpackSample } from './packing.js';
-import { fill, getStep, insertStep, type Load, overwriteStep, type Store } from './workload.js';
+import { fill, getStep, insertRate, type Load, overwriteStep, type Store } from './workload.js';
 
 export function openStore(
   trial: Trial,
@@ -36,6 +36,6 @@ export function overwrite(trial: Trial, { keys }: Load): Promise<Metrics> {
   return trial.rate(overwriteStep(openStore(trial, keys), keys));
 }
 
-export function insert(trial: Trial): Promise<Metrics> {
-  return trial.rate(insertStep(openStore(trial, 0)));
+export function insert(trial: Trial, { keys }: Load): Metrics {
+  return insertRate(openStore(trial, 0), keys);
 }

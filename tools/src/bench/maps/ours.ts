@@ -4,7 +4,7 @@ import { SharedMap } from '@shmkit/structures/map';
 import type { Metrics } from '../harness/suite.js';
 import type { Trial } from '../harness/trial.js';
 import { checkSample, makeSample, type Sample, SampleSchema } from '../sample.js';
-import { fill, getStep, insertStep, keyFor, type Load, overwriteStep } from './workload.js';
+import { fill, getStep, insertRate, keyFor, type Load, overwriteStep } from './workload.js';
 
 const SAMPLE_BYTES = 40;
 
@@ -24,8 +24,8 @@ export function overwrite(trial: Trial, { keys }: Load): Promise<Metrics> {
   return trial.rate(overwriteStep(map, keys));
 }
 
-export function insert(trial: Trial): Promise<Metrics> {
-  return trial.rate(insertStep(map));
+export function insert(_trial: Trial, { keys }: Load): Metrics {
+  return insertRate(map, keys);
 }
 
 /** Times every `set` on the way to `keys`, and weighs the result. */

@@ -1,6 +1,7 @@
 import { type Contender, node, type Suite } from '../harness/index.js';
 
 export const FEW = 10_000;
+export const NEW = 200_000;
 export const MANY = 1_000_000;
 
 function ours(name: string, role: string, keys: number, processes = 1): Contender {
@@ -54,10 +55,10 @@ export const suite: Suite = {
       chart: true,
     },
     {
-      name: 'set, new keys',
+      name: 'set, 200 k new keys',
       unit: 'ops/s',
-      ours: ours('SharedMap set', 'insert', 0),
-      peers: [{ contender: lmdb('lmdb putSync', 'insert', 0), target: 5 }],
+      ours: ours('SharedMap set', 'insert', NEW),
+      peers: [{ contender: lmdb('lmdb putSync', 'insert', NEW), target: 5 }],
     },
     {
       name: 'get, two reader processes',

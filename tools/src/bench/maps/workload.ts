@@ -1,4 +1,5 @@
 // The keys and the order of access that every store is measured with.
+import type { Metrics } from '../harness/suite.js';
 import { checkSample, makeSample, type Sample } from '../sample.js';
 
 const BATCH = 1000;
@@ -56,7 +57,8 @@ export function getStep(store: Pick<Store, 'get'>, count: number): () => number 
 }
 
 /** Reads back the last write of each batch. */
-function writeStep(store: Store, tour: Pick<Tour, 'advance' | 'key' | 'index'>): () => number {
+export function overwriteStep(store: Store, count: number): () => number {
+  const tour = new Tour(count);
   let sequence = 0;
   return () => {
     for (let done = 0; done < BATCH; done++) {
@@ -68,17 +70,12 @@ function writeStep(store: Store, tour: Pick<Tour, 'advance' | 'key' | 'index'>):
   };
 }
 
-export function overwriteStep(store: Store, count: number): () => number {
-  return writeStep(store, new Tour(count));
-}
-
-/** Adds keys without end, in no order. */
-export function insertStep(store: Store): () => number {
-  return writeStep(store, {
-    index: 0,
-    key: '',
-    advance() {
-      this.key = keyFor(Math.imul(++this.index, 0x2545f491) & 0x7ffffff);
-    },
-  });
+/** Fills an empty store. The first quarter warms up; the rate is that of the rest. */
+export function insertRate(store: Store, count: number): Metrics {
+  const step = overwriteStep(store, count);
+  let done = 0;
+  while (done < count / 4) done += step();
+  const [untimed, startMs] = [done, performance.now()];
+  while (done < count) done += step();
+  return { value: ((done - untimed) * 1000) / (performance.now() - startMs) };
 }

@@ -3,7 +3,7 @@ import { record } from '@shmkit/serialize';
 import { PrefixTree } from '@shmkit/structures/prefix-tree';
 import type { Metrics } from '../harness/suite.js';
 import type { Trial } from '../harness/trial.js';
-import { fill, getStep, insertStep, keyFor, type Load } from '../maps/workload.js';
+import { fill, getStep, insertRate, keyFor, type Load } from '../maps/workload.js';
 import { SampleSchema } from '../sample.js';
 import { scanStep } from './workload.js';
 
@@ -17,8 +17,8 @@ export async function get(trial: Trial, { keys }: Load): Promise<Metrics> {
   return { ...(await trial.rate(getStep(tree, keys))), overheadBytes: overheadBytes / keys };
 }
 
-export function insert(trial: Trial): Promise<Metrics> {
-  return trial.rate(insertStep(tree));
+export function insert(_trial: Trial, { keys }: Load): Metrics {
+  return insertRate(tree, keys);
 }
 
 export function scan(trial: Trial, { keys }: Load): Promise<Metrics> {

@@ -1,5 +1,5 @@
 import { type Contender, node, type Suite } from '../harness/index.js';
-import { FEW, lmdb, MANY } from '../maps/suite.js';
+import { FEW, lmdb, MANY, NEW } from '../maps/suite.js';
 import { SCANNED_KEYS } from './workload.js';
 
 function ours(name: string, role: string, keys: number): Contender {
@@ -29,10 +29,10 @@ export const suite: Suite = {
       peers: [{ contender: lmdb('lmdb get', 'get', MANY), target: 1 }],
     },
     {
-      name: 'set, new keys',
+      name: 'set, 200 k new keys',
       unit: 'ops/s',
-      ours: ours('PrefixTree set', 'insert', 0),
-      peers: [{ contender: lmdb('lmdb putSync', 'insert', 0) }],
+      ours: ours('PrefixTree set', 'insert', NEW),
+      peers: [{ contender: lmdb('lmdb putSync', 'insert', NEW) }],
     },
     {
       name: 'iteration under a prefix',
