@@ -34,9 +34,24 @@ export function copyOut(
   byteLength: number,
 ): Uint8Array<ArrayBuffer> {
   const copy = new Uint8Array(byteLength);
-  if (byteLength > 32) copy.set(bytes.subarray(byteOffset, byteOffset + byteLength));
-  else for (let index = 0; index < byteLength; index++) copy[index] = bytes[byteOffset + index];
+  copyIn(copy, bytes, byteOffset, byteLength);
   return copy;
+}
+
+/** Up to this size, a loop is faster than making the view that `set` needs. */
+const MAX_LOOPED_BYTES = 48;
+
+/** Copies a span of `source` to the start of `target`. */
+export function copyIn(
+  target: Uint8Array,
+  source: Uint8Array,
+  byteOffset: number,
+  byteLength: number,
+): void {
+  if (byteLength > MAX_LOOPED_BYTES) {
+    target.set(new Uint8Array(source.buffer, source.byteOffset + byteOffset, byteLength));
+  } else
+    for (let index = 0; index < byteLength; index++) target[index] = source[byteOffset + index];
 }
 
 export function zero(target: Region, byteOffset: number, byteLength: number): void {

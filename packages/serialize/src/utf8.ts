@@ -3,7 +3,7 @@ import { corrupt } from './errors.js';
 
 /** Up to this many characters, a loop here beats a call into the runtime. */
 const SHORT_WRITE = 48;
-const SHORT_READ = 24;
+const SHORT_READ = 16;
 
 /** Buffer's string methods mishandle offsets past this one in some versions of Node.js. */
 const MAX_NATIVE_OFFSET = 2 ** 31 - 1;
@@ -52,10 +52,13 @@ function writeAnyUtf8(text: string, bytes: Buffer, start: number, maxBytes: numb
 
 /** Returns undefined unless the bytes are valid UTF-8. */
 export function tryReadUtf8(bytes: Buffer, start: number, byteLength: number): string | undefined {
-  if (byteLength <= SHORT_READ) {
-    const text = readShortAscii(bytes, start, byteLength);
-    if (text !== undefined) return text;
-  }
+  if (byteLength > SHORT_READ) return readAnyUtf8(bytes, start, byteLength);
+  let bits = 0;
+  for (let index = 0; index < byteLength; index++) bits |= bytes[start + index];
+  return bits > 0x7f ? readAnyUtf8(bytes, start, byteLength) : readAscii(bytes, start, byteLength);
+}
+
+function readAnyUtf8(bytes: Buffer, start: number, byteLength: number): string | undefined {
   const end = start + byteLength;
   const text =
     end <= MAX_NATIVE_OFFSET
@@ -71,31 +74,34 @@ export function readUtf8(bytes: Buffer, start: number, byteLength: number): stri
   return text;
 }
 
-function readShortAscii(bytes: Buffer, start: number, byteLength: number): string | undefined {
-  if (byteLength <= 8) return readUpToEight(bytes, start, byteLength);
-  const head = readUpToEight(bytes, start, 8);
-  const tail = readShortAscii(bytes, start + 8, byteLength - 8);
-  return head === undefined || tail === undefined ? undefined : head + tail;
-}
-
-/** One call with a fixed number of arguments makes a flat string and nothing else. */
-function readUpToEight(bytes: Buffer, start: number, count: number): string | undefined {
-  if (count === 0) return '';
-  const a = bytes[start];
-  if (count === 1) return a > 0x7f ? undefined : char(a);
-  const b = bytes[start + 1];
-  if (count === 2) return (a | b) > 0x7f ? undefined : char(a, b);
-  const c = bytes[start + 2];
-  if (count === 3) return (a | b | c) > 0x7f ? undefined : char(a, b, c);
-  const d = bytes[start + 3];
-  const four = a | b | c | d;
-  if (count === 4) return four > 0x7f ? undefined : char(a, b, c, d);
-  const e = bytes[start + 4];
-  if (count === 5) return (four | e) > 0x7f ? undefined : char(a, b, c, d, e);
-  const f = bytes[start + 5];
-  if (count === 6) return (four | e | f) > 0x7f ? undefined : char(a, b, c, d, e, f);
-  const g = bytes[start + 6];
-  if (count === 7) return (four | e | f | g) > 0x7f ? undefined : char(a, b, c, d, e, f, g);
-  const h = bytes[start + 7];
-  return (four | e | f | g | h) > 0x7f ? undefined : char(a, b, c, d, e, f, g, h);
+/** One call with a fixed number of arguments allocates a flat string and nothing else. */
+function readAscii(b: Buffer, i: number, count: number): string {
+  // prettier-ignore
+  switch (count) {
+    case 1: return char(b[i]);
+    case 2: return char(b[i], b[i + 1]);
+    case 3: return char(b[i], b[i + 1], b[i + 2]);
+    case 4: return char(b[i], b[i + 1], b[i + 2], b[i + 3]);
+    case 5: return char(b[i], b[i + 1], b[i + 2], b[i + 3], b[i + 4]);
+    case 6: return char(b[i], b[i + 1], b[i + 2], b[i + 3], b[i + 4], b[i + 5]);
+    case 7: return char(b[i], b[i + 1], b[i + 2], b[i + 3], b[i + 4], b[i + 5], b[i + 6]);
+    case 8: return char(b[i], b[i + 1], b[i + 2], b[i + 3], b[i + 4], b[i + 5], b[i + 6], b[i + 7]);
+    case 9: return char(b[i], b[i + 1], b[i + 2], b[i + 3], b[i + 4], b[i + 5], b[i + 6], b[i + 7],
+      b[i + 8]);
+    case 10: return char(b[i], b[i + 1], b[i + 2], b[i + 3], b[i + 4], b[i + 5], b[i + 6], b[i + 7],
+      b[i + 8], b[i + 9]);
+    case 11: return char(b[i], b[i + 1], b[i + 2], b[i + 3], b[i + 4], b[i + 5], b[i + 6], b[i + 7],
+      b[i + 8], b[i + 9], b[i + 10]);
+    case 12: return char(b[i], b[i + 1], b[i + 2], b[i + 3], b[i + 4], b[i + 5], b[i + 6], b[i + 7],
+      b[i + 8], b[i + 9], b[i + 10], b[i + 11]);
+    case 13: return char(b[i], b[i + 1], b[i + 2], b[i + 3], b[i + 4], b[i + 5], b[i + 6], b[i + 7],
+      b[i + 8], b[i + 9], b[i + 10], b[i + 11], b[i + 12]);
+    case 14: return char(b[i], b[i + 1], b[i + 2], b[i + 3], b[i + 4], b[i + 5], b[i + 6], b[i + 7],
+      b[i + 8], b[i + 9], b[i + 10], b[i + 11], b[i + 12], b[i + 13]);
+    case 15: return char(b[i], b[i + 1], b[i + 2], b[i + 3], b[i + 4], b[i + 5], b[i + 6], b[i + 7],
+      b[i + 8], b[i + 9], b[i + 10], b[i + 11], b[i + 12], b[i + 13], b[i + 14]);
+    case 16: return char(b[i], b[i + 1], b[i + 2], b[i + 3], b[i + 4], b[i + 5], b[i + 6], b[i + 7],
+      b[i + 8], b[i + 9], b[i + 10], b[i + 11], b[i + 12], b[i + 13], b[i + 14], b[i + 15]);
+    default: return '';
+  }
 }

@@ -38,7 +38,8 @@ describe.each([
     const [first, second] = [codec.encode(value), codec.encode(value)];
     second.fill(0);
     expect(codec.decode(first)).toStrictEqual(value);
-    expect(first.buffer.byteLength).toBe(first.length);
+    structuredClone(first, { transfer: [first.buffer] });
+    expect(codec.decode(codec.encode(value))).toStrictEqual(value);
   });
 
   test('bad values, spans and layouts give coded errors', () => {

@@ -88,6 +88,9 @@ test('what would not come back is refused with its path', () => {
   for (const [at, path] of cases) {
     expect(failure(() => codec.encode({ at }))).toMatchObject({ code: 'ERR_SCHEMA_VALUE', path });
   }
+  const doubled = (times) => Array.from({ length: times }).reduce((inner) => [inner, inner], 1n);
+  expect(isDeepStrictEqual(roundTrip(doubled(13)), doubled(13))).toBe(true);
+  expect(failure(() => codec.encode(doubled(60))).code).toBe('ERR_SCHEMA_LIMIT');
   expect(failure(() => codec.encode(nested(257))).code).toBe('ERR_SCHEMA_LIMIT');
   expect(failure(() => codec.encode(new Array(2 ** 32 - 1))).code).toBe('ERR_SCHEMA_LIMIT');
 });
@@ -150,6 +153,20 @@ describe('with a schema', () => {
     );
     const tree = (n) => ({ n, more: [{ n, more: [] }] });
     expect(roundTrip(tree(1), msgpack(Tree))).toEqual(tree(2));
+  });
+
+  test("filling in TypeBox's defaults changes nothing else", () => {
+    const schema = Type.Union([Type.Object({ level: Type.Number({ default: 1 }) }), Type.Null()]);
+    const value = { pattern: /a/, bytes: Uint8Array.of(1).buffer };
+    expect(isDeepStrictEqual(roundTrip(value, msgpack(schema)), { ...value, level: 1 })).toBe(true);
+  });
+
+  test('a refinement that throws on what arrives gives a coded error', () => {
+    const reader = msgpack(z.any().refine((value) => value.a.b));
+    expect(failure(() => reader.decode(codec.encode(1)))).toMatchObject({
+      code: 'ERR_SCHEMA_UNREPRESENTABLE',
+      cause: expect.any(TypeError),
+    });
   });
 
   test('refuses a schema that it could not enforce', () => {

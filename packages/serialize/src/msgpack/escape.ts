@@ -29,6 +29,19 @@ const escaped = (kind: string, payload: unknown = null): object => ({
 /** A decoder may drop a leading byte order mark, and UTF-8 has no lone surrogates. */
 const isPlainText = (text: string): boolean => text.charCodeAt(0) !== 0xfeff && isWellFormed(text);
 
+/** The keys last found plain, by position: successive objects mostly have the same ones. */
+const recentKeys = new Array<string>(32).fill('');
+
+function arePlainKeys(keys: string[]): boolean {
+  for (let index = 0; index < keys.length; index++) {
+    const key = keys[index];
+    if (key === recentKeys[index % recentKeys.length]) continue;
+    if (AWKWARD_KEYS.has(key) || !isPlainText(key)) return false;
+    recentKeys[index % recentKeys.length] = key;
+  }
+  return true;
+}
+
 /** Copies a value into what msgpackr carries exactly, reading each property once. */
 export function escapeValue(value: unknown): unknown {
   return new Escaper().visit(value);
@@ -42,21 +55,31 @@ function overLimit(what: string): Fault {
   return new Fault('ERR_SCHEMA_LIMIT', `the value ${what}, which is msgpack()'s limit: split it`);
 }
 
+const LARGE_VALUE_COUNT = 4096;
+
+interface Copied {
+  readonly copy: unknown;
+  readonly depth: number;
+  readonly values: number;
+  readonly bytes: number;
+}
+
 class Escaper {
   readonly #ancestors: object[] = [];
+  /** Objects that share their parts can be vast unfolded. Counting from here finds that quickly. */
+  #large: Map<object, Copied> | undefined;
   #values = 0;
   #bytes = 0;
 
   visit(value: unknown): unknown {
-    if (++this.#values > MAX_MSGPACK_VALUES)
-      throw overLimit(`has over ${MAX_MSGPACK_VALUES} parts`);
+    this.#countValues(1);
     switch (typeof value) {
       case 'boolean':
         return value;
       case 'number':
         return Object.is(value, -0) ? escaped('-0') : value;
       case 'string':
-        this.#count(value.length);
+        this.#countBytes(value.length);
         return isPlainText(value) ? value : escaped('utf16', Buffer.from(value, 'utf16le'));
       case 'undefined':
         return escaped('undefined');
@@ -69,7 +92,12 @@ class Escaper {
     }
   }
 
-  #count(byteLength: number): void {
+  #countValues(count: number): void {
+    this.#values += count;
+    if (this.#values > MAX_MSGPACK_VALUES) throw overLimit(`has over ${MAX_MSGPACK_VALUES} parts`);
+  }
+
+  #countBytes(byteLength: number): void {
     this.#bytes += byteLength;
     if (this.#bytes > MAX_MSGPACK_BYTES) throw overLimit(`takes over ${MAX_MSGPACK_BYTES} bytes`);
   }
@@ -80,9 +108,27 @@ class Escaper {
     if (ancestors.length === MAX_MSGPACK_DEPTH) {
       throw overLimit(`nests deeper than ${MAX_MSGPACK_DEPTH} levels`);
     }
+    const depth = ancestors.length;
+    const known = this.#large?.get(value);
+    if (known !== undefined && depth <= known.depth) {
+      this.#countValues(known.values);
+      this.#countBytes(known.bytes);
+      return known.copy;
+    }
+    const valuesBefore = this.#values;
+    const bytesBefore = this.#bytes;
     ancestors.push(value);
     const copy = this.#copyObject(value);
     ancestors.pop();
+    const values = this.#values - valuesBefore;
+    if (values >= LARGE_VALUE_COUNT) {
+      (this.#large ??= new Map()).set(value, {
+        copy,
+        depth,
+        values,
+        bytes: this.#bytes - bytesBefore,
+      });
+    }
     return copy;
   }
 
@@ -125,7 +171,7 @@ class Escaper {
   }
 
   #bytesOf(buffer: ArrayBufferLike, byteOffset: number, byteLength: number): Buffer {
-    this.#count(byteLength);
+    this.#countBytes(byteLength);
     return byteLength === 0 ? Buffer.alloc(0) : Buffer.from(buffer, byteOffset, byteLength);
   }
 
@@ -146,7 +192,7 @@ class Escaper {
 
   #copyArray(array: unknown[]): unknown[] {
     const { length } = array;
-    if (length > MAX_MSGPACK_VALUES) throw overLimit(`has over ${MAX_MSGPACK_VALUES} parts`);
+    if (length > MAX_MSGPACK_VALUES) this.#countValues(length);
     for (let index = 0; index < length; index++) {
       if (!(index in array)) throw within(refuse('the array has a hole here: fill it'), index);
     }
@@ -157,23 +203,22 @@ class Escaper {
   }
 
   #copyProperties(object: object, kind: 'Object' | 'NullObject'): unknown {
-    for (const symbol of Object.getOwnPropertySymbols(object)) {
-      if (Object.prototype.propertyIsEnumerable.call(object, symbol)) {
-        throw refuse('a property whose key is a symbol cannot leave its process');
-      }
+    const copy: Record<string, unknown> = { ...object };
+    if (Object.getOwnPropertySymbols(copy).length > 0) {
+      throw refuse('a property whose key is a symbol cannot leave its process');
     }
-    const source = object as Record<string, unknown>;
-    const keys = Object.keys(source);
-    if (kind === 'NullObject' || keys.some((key) => AWKWARD_KEYS.has(key) || !isPlainText(key))) {
+    const keys = Object.keys(copy);
+    if (kind === 'NullObject' || !arePlainKeys(keys)) {
       return escaped(
         kind,
-        keys.flatMap((key) => [this.visit(key), this.#visitAt(key, source[key])]),
+        keys.flatMap((key) => [this.visit(key), this.#visitAt(key, copy[key])]),
       );
     }
-    const copy: Record<string, unknown> = {};
-    for (const key of keys) {
-      this.#count(key.length);
-      copy[key] = this.#visitAt(key, source[key]);
+    const items = Object.values(copy);
+    for (let index = 0; index < keys.length; index++) {
+      this.#countBytes(keys[index].length);
+      const item = this.#visitAt(keys[index], items[index]);
+      if (item !== items[index]) copy[keys[index]] = item;
     }
     return copy;
   }

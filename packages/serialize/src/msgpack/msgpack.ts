@@ -3,7 +3,7 @@ import type { Codec } from '../codec.js';
 import { corrupt, Fault, messageOf, surface, surfacing } from '../errors.js';
 import { formatLayout } from '../layout/stored.js';
 import { variableCodec } from '../plain.js';
-import type { Region } from '../region.js';
+import { copyIn, type Region } from '../region.js';
 import type { InputOf, OutputOf, Schema } from '../schema/schema.js';
 import { validatorFor } from '../schema/validator.js';
 import { escapeValue } from './escape.js';
@@ -17,6 +17,9 @@ const unpackr = new Unpackr({
   mapsAsObjects: true,
   int64AsType: 'auto' as never,
 });
+
+/** Small values are decoded from here. Whatever would alias it is copied as it is revived. */
+const inbox = Buffer.allocUnsafeSlow(64 * 1024);
 
 /** A packer keeps its largest buffer, so a large value is followed by a small one in its place. */
 const MAX_KEPT_BYTES = 1024 * 1024;
@@ -69,11 +72,11 @@ function pack(value: unknown): Uint8Array {
 
 function unpack(source: Region, byteOffset: number, byteLength: number): unknown {
   // Another process may be changing the source. What is checked and then decoded must hold still.
-  const bytes = Buffer.allocUnsafe(byteLength);
-  bytes.set(source.bytes.subarray(byteOffset, byteOffset + byteLength));
+  const bytes = byteLength <= inbox.length ? inbox : Buffer.allocUnsafeSlow(byteLength);
+  copyIn(bytes, source.bytes, byteOffset, byteLength);
   try {
-    const needsReviving = scan(bytes);
-    const value: unknown = unpackr.unpack(bytes);
+    const needsReviving = scan(bytes, byteLength);
+    const value: unknown = unpackr.unpack(bytes, byteLength);
     return needsReviving ? revive(value) : value;
   } catch (cause) {
     throw corrupt(messageOf(cause), cause);

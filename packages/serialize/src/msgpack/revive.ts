@@ -1,7 +1,7 @@
 import { setField } from '../record/constraints.js';
 import { ESCAPE_KEY, VIEW_CLASSES } from './escape.js';
 
-/** Undoes `escapeValue`, in place where it can. It throws anything at all on a malformed escape. */
+/** Undoes `escapeValue`, sharing nothing with its input. It throws anything at all on a malformed escape. */
 export function revive(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (value instanceof Uint8Array) return new Uint8Array(value);
@@ -11,8 +11,9 @@ export function revive(value: unknown): unknown {
     const [kind, payload] = list(object[ESCAPE_KEY]);
     return unescape(kind, revive(payload));
   }
-  for (const key of Object.keys(object)) object[key] = revive(object[key]);
-  return object;
+  const copy = { ...object };
+  for (const key of Object.keys(copy)) copy[key] = revive(copy[key]);
+  return copy;
 }
 
 function unescape(kind: unknown, payload: unknown): unknown {

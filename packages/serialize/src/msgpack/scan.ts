@@ -22,11 +22,10 @@ const OPERAND_BYTES = Int8Array.of(
 );
 
 /**
- * Checks that the bytes are exactly one MessagePack value with no extension types, before msgpackr
+ * Checks that bytes 0 to `end` are exactly one MessagePack value with no extension types, before msgpackr
  * trusts their lengths with an allocation. Returns whether the value needs reviving.
  */
-export function scan(bytes: Buffer): boolean {
-  const end = bytes.length;
+export function scan(bytes: Buffer, end: number): boolean {
   const outer: number[] = [];
   let at = 0;
   let left = 1;
@@ -47,8 +46,9 @@ export function scan(bytes: Buffer): boolean {
       const length = isBinary || marker >= 0xd9 ? bytes.readUIntBE(at, operandBytes) : 0;
       at += operandBytes;
       if (marker >= 0xdc) children = marker >= 0xde ? length * 2 : length;
-      else if (isBinary) [at, needsReviving] = [at + length, true];
+      else if (isBinary) at += length;
       else textBytes = length;
+      needsReviving ||= isBinary;
     }
     if (textBytes === ESCAPE_BYTES.length && bytes[at] === ESCAPE_BYTES[0]) needsReviving = true;
     at += textBytes;

@@ -2,14 +2,15 @@
 import { surface, within } from '../errors.js';
 import { nullState, placementOf, PRESENT, recordSize } from '../layout/layout.js';
 import type { PrefixStorage } from '../layout/layout.js';
+import { INTEGER_RANGES } from '../model/storage.js';
 import type { ArrayType, LeafType, MaybeType, ObjectType } from '../model/types.js';
-import type { StringType, Type, UnionType } from '../model/types.js';
+import type { FloatType, IntegerType, StringType, Type, UnionType } from '../model/types.js';
 import { tagOf } from '../model/types.js';
 import { zero } from '../region.js';
 import type { Path } from '../show.js';
 import { writeUtf8 } from '../utf8.js';
 import { assertNoOtherFields, getField, isInheritedName, refused } from './constraints.js';
-import { bigIntTests, canGenerateCode, lazily, Place, Program } from './program.js';
+import { bigIntTests, canGenerateCode, Place, Program } from './program.js';
 import { assertUnique, preparedWriter, preparerFor, refusedTag } from './writers.js';
 import { writerFor, type Write } from './writers.js';
 
@@ -155,16 +156,10 @@ function emitLeaf(program: Program, type: LeafType, value: string, place: Place)
   if (type.kind === 'boolean') {
     inline(`typeof ${value} === 'boolean'`, program.store('u8', place, `${value} ? 1 : 0`));
   } else if (type.kind === 'float' || type.kind === 'integer') {
-    const tests = [
-      `typeof ${value} === 'number'`,
-      `${value} >= ${type.min}`,
-      `${value} <= ${type.max}`,
-    ];
-    if (type.kind === 'integer') {
-      const step = type.multipleOf;
-      tests.push(step ? `${value} % ${step} === 0` : `Math.floor(${value}) === ${value}`);
-    }
-    inline(tests.join(' && '), program.store(type.storage, place, value));
+    inline(
+      numberTests(program, type, value).join(' && '),
+      program.store(type.storage, place, value),
+    );
   } else if (type.kind === 'bigint') {
     const wrapped = `BigInt.${type.storage === 'i64' ? 'asIntN' : 'asUintN'}(64, ${value})`;
     const tests = [`typeof ${value} === 'bigint'`, `${wrapped} === ${value}`];
@@ -180,8 +175,26 @@ function emitLeaf(program: Program, type: LeafType, value: string, place: Place)
     const condition = stringWasWritten(program, type, value, byteLength, place);
     inline(condition, program.store(prefix as PrefixStorage, place, byteLength));
   }
-  const write = lazily(() => preparedWriter(type));
-  program.add(`${program.call(place, write, value, 'region', place)};`);
+  let write: Write | undefined;
+  const writeAtOffset: Write = (given, target, base) =>
+    (write ??= preparedWriter(type))(given, target, base + place.offset);
+  program.add(`${program.call(place, writeAtOffset, value, 'region', place.base)};`);
+}
+
+function numberTests(program: Program, type: FloatType | IntegerType, value: string): string[] {
+  const tests: string[] = [];
+  let [lowest, highest]: readonly number[] = [-Number.MAX_VALUE, Number.MAX_VALUE];
+  if (type.kind === 'float') tests.push(`${program.constant(Number.isFinite)}(${value})`);
+  else if (type.storage === 'i64') tests.push(`${program.constant(Number.isInteger)}(${value})`);
+  else {
+    const isWide = type.storage === 'u32';
+    tests.push(`typeof ${value} === 'number'`, `(${value} ${isWide ? '>>>' : '|'} 0) === ${value}`);
+    [lowest, highest] = INTEGER_RANGES[isWide ? 'u32' : 'i32'];
+  }
+  if (type.min > lowest) tests.push(`${value} >= ${type.min}`);
+  if (type.max < highest) tests.push(`${value} <= ${type.max}`);
+  if (type.kind === 'integer' && type.multipleOf) tests.push(`${value} % ${type.multipleOf} === 0`);
+  return tests;
 }
 
 function stringWasWritten(

@@ -38,6 +38,9 @@ export class Place {
 /**
  * The source of one generated function. Text from a schema or a layout enters it only through
  * {@link constant}, or as an escaped string literal through {@link literal}.
+ *
+ * The source is kept short: V8 inlines a function into its caller, and can then do without the
+ * record's object, only while its bytecode is small.
  */
 export class Program {
   readonly #lines: string[] = [];
@@ -109,7 +112,6 @@ export class Program {
     });
     const state = ['field', ...this.#counters];
     const source = `'use strict';
-      const [${[...this.#constants.values()].join(', ')}] = constants;
       return function ${name}(${parameters}) {
         const view = region.view;
         let ${state.map((variable) => `${variable} = 0`).join(', ')};
@@ -119,7 +121,7 @@ export class Program {
           throw ${locate}(thrown, ${state.join(', ')});
         }
       };`;
-    return new Function('constants', source)([...this.#constants.keys()]) as F;
+    return new Function(...this.#constants.values(), source)(...this.#constants.keys()) as F;
   }
 }
 

@@ -5,7 +5,7 @@ import { placementOf, recordSize } from '../layout/layout.js';
 import { formatLayout, parseLayout, type RecordLayout } from '../layout/stored.js';
 import { assertWithinLimits } from '../model/build.js';
 import { childrenOf, type Type } from '../model/types.js';
-import { allocateRegion, copyOut, regionOf, type Region } from '../region.js';
+import { allocateRegion, regionOf, type Region } from '../region.js';
 import { fromTypeBox } from '../schema/from-typebox.js';
 import { fromZod } from '../schema/from-zod.js';
 import { libraryOf, SCHEMA_EXPECTED } from '../schema/schema.js';
@@ -24,6 +24,7 @@ import { compileWriter } from './compile-writer.js';
 import { fieldsOf, type FieldInfo } from './fields.js';
 import { defaultMaker } from './readers.js';
 import { Scratch } from './scratch.js';
+import { slabEncoder } from './slab.js';
 import { VIEW, viewFactory, type RecordView } from './view.js';
 
 /** A codec whose values all take the same number of bytes. */
@@ -36,6 +37,8 @@ export interface RecordCodec<T, Input = T> extends Codec<T, Input> {
   readonly fields: readonly FieldInfo[];
   /** The byte offset of the field with this path, such as `'bid'` or `'best.price'`. */
   offsetOf(path: string): number;
+  /** Like `Buffer.from`, may give a part of a larger ArrayBuffer: mind its `byteOffset`. */
+  encode(value: Input): Uint8Array;
   /** Decodes exactly one record. Give `writerLayout` if another version of the codec wrote it. */
   decode(bytes: Uint8Array, writerLayout?: string): T;
   /** Writes `size` bytes at `byteOffset`. If the value is refused, `target` is left as it was. */
@@ -111,7 +114,7 @@ export function recordCodec(model: RecordLayout): RecordCodec<unknown> {
       if (field === undefined) throw badArgument('The path', "one of the codec's fields", path);
       return field.byteOffset;
     },
-    encode: (value) => copyOut(scratch.hold(value).bytes, 0, size),
+    encode: slabEncoder(size, write),
     decode(bytes, writerLayout) {
       assertBytes(bytes);
       // Array.prototype.map passes an index here.

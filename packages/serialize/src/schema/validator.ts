@@ -2,6 +2,7 @@
 import { badArgument, Fault } from '../errors.js';
 import { escapeValue } from '../msgpack/escape.js';
 import { revive } from '../msgpack/revive.js';
+import { getField, setField } from '../record/constraints.js';
 import { printable, show, type Path } from '../show.js';
 import { transformRefused, TYPEBOX_TRANSFORM, type TypeBoxNode } from './from-typebox.js';
 import { libraryOf, SCHEMA_EXPECTED, TYPEBOX_KIND } from './schema.js';
@@ -82,7 +83,9 @@ function typeBoxValidator(schema: TypeBoxNode): Validator {
   function check(given: unknown): unknown {
     let issue;
     try {
-      const value = hasDefaults ? Value.Default(schema as never, given) : given;
+      const value = hasDefaults
+        ? addMissing(given, Value.Default(schema as never, copyOf(given)))
+        : given;
       if (Value.Check(schema as never, value)) return value;
       issue = Value.Errors(schema as never, value).First();
     } catch (cause) {
@@ -92,8 +95,24 @@ function typeBoxValidator(schema: TypeBoxNode): Validator {
     const reason = `${printable(issue?.message ?? 'the value is invalid')}, got ${show(issue?.value)}`;
     throw new Fault('ERR_SCHEMA_VALUE', reason, pathOfPointer(issue?.path ?? ''));
   }
-  // TypeBox fills in defaults in place and follows cycles, so it is given a checked copy.
-  return { beforeEncode: (value) => check(revive(escapeValue(value))), afterDecode: check };
+  // Defaults are added in place, and TypeBox would follow a cycle, so a checked copy is used.
+  return { beforeEncode: (value) => check(copyOf(value)), afterDecode: check };
+}
+
+function copyOf(value: unknown): unknown {
+  return revive(escapeValue(value));
+}
+
+/** TypeBox's result is a clone that is not exact, so only the defaults are taken from it. */
+function addMissing(value: unknown, filled: unknown): unknown {
+  if (value === undefined) return filled;
+  const isContainer = (part: unknown): part is Record<string, unknown> =>
+    typeof part === 'object' && part !== null && !ArrayBuffer.isView(part);
+  if (!isContainer(value) || !isContainer(filled)) return value;
+  for (const [key, part] of Object.entries(filled)) {
+    if (part !== undefined) setField(value, key, addMissing(getField(value, key), part));
+  }
+  return value;
 }
 
 function pathOfPointer(pointer: string): Path {

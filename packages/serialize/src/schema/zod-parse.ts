@@ -1,5 +1,5 @@
 /** The parts of zod 4's `_zod` interface for libraries that are used, and running a schema through them. */
-import { Fault } from '../errors.js';
+import { Fault, messageOf } from '../errors.js';
 import { printable } from '../show.js';
 import type { ZodMark } from './schema.js';
 
@@ -42,7 +42,13 @@ export function zodParser(schema: ZodNode): (value: unknown) => unknown {
     try {
       result = safeParse.call(schema, value);
     } catch (thrown) {
-      throw (thrown as Error)?.constructor?.name === '$ZodAsyncError' ? asyncRefused() : thrown;
+      if ((thrown as Error)?.constructor?.name === '$ZodAsyncError') throw asyncRefused();
+      throw new Fault(
+        'ERR_SCHEMA_VALUE',
+        `checking the value threw: ${messageOf(thrown)}`,
+        [],
+        thrown,
+      );
     }
     if (result.error === undefined) return result.data;
     const [{ path = [], message }] = result.error.issues;
