@@ -27,6 +27,11 @@ export function depthBelow(memory: Memory, node: number, above: number): number 
   throw memory.corrupt(`the tree node at ${node} is no deeper than its parent`);
 }
 
+/** Whether `block` is a node of this depth. */
+export function branchesAt(memory: Memory, block: number, depth: number): boolean {
+  return isNode(memory, block) && depthOf(memory, block) === depth;
+}
+
 export function countOf(memory: Memory, node: number): number {
   return memory.view.getUint16(node + Node.count, true);
 }

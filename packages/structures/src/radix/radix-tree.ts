@@ -2,10 +2,11 @@ import type { Memory, SharedObject } from '@shmkit/pool/internal';
 import { copyBytes } from '../blocks/copy-bytes.js';
 import { freeData } from '../blocks/free-data.js';
 import { ENDED, Head, Leaf } from './layout.js';
-import { keyBytesOf, leafLabel, sharedBytes } from './leaves.js';
+import { leafLabel } from './leaves.js';
 import { NodeEditor } from './node-editor.js';
 import {
   ABOVE_TOP,
+  branchesAt,
   capacityOf,
   childOf,
   countOf,
@@ -13,9 +14,10 @@ import {
   depthOf,
   isNode,
   scan,
+  slotAt,
   slotFor,
 } from './nodes.js';
-import { nearestLeaf } from './search.js';
+import { descend } from './search.js';
 import { forEachBlock } from './subtree.js';
 
 /** Changes a tree. Call every method inside a write, and the getters inside a read or a write. */
@@ -51,13 +53,13 @@ export class RadixTree {
     u32[(leaf + Leaf.keyBytes) / 4] = keyBytes | (layoutId << 16);
     copyBytes(key, 0, bytes, leaf + Leaf.key, keyBytes);
     bytes.set(value, leaf + Leaf.key + keyBytes);
-    this.link(leaf);
+    this.link(leaf, key, keyBytes);
   }
 
   /** Unlinks and frees a leaf, which stays readable until the commit. It needs no room. */
   remove(leaf: number): void {
     const { memory, object } = this;
-    const home = this.slotOf(leaf, 1);
+    const home = this.homeOfParent(leaf);
     const parent = memory.ref(home);
     if (parent === leaf) {
       object.setRef(home, 0);
@@ -86,51 +88,44 @@ export class RadixTree {
     object.setF64(head + Head.nodeCount, 0);
   }
 
-  private link(leaf: number): void {
+  private link(leaf: number, key: Uint8Array, keyBytes: number): void {
     const { memory, top } = this;
-    let home = this.head + Head.top;
     if (top === 0) {
-      this.object.setRef(home, leaf);
-      return this.count(Head.leafCount, 1);
-    }
-    const key = leaf + Leaf.key;
-    const keyBytes = keyBytesOf(memory, leaf);
-    const nearest = nearestLeaf(memory, top, memory.bytes, key, keyBytes);
-    const shared = sharedBytes(memory, nearest, memory.bytes, key, keyBytes);
-    const label = leafLabel(memory, leaf, shared);
-    const nearestLabel = leafLabel(memory, nearest, shared);
-    if (label === nearestLabel) return this.nodes.replace(this.slotOf(nearest), leaf);
-
-    let at = top;
-    for (; isNode(memory, at) && depthOf(memory, at) < shared; at = memory.ref(home)) {
-      home = this.slotTowards(at, leaf, depthOf(memory, at));
-    }
-    if (isNode(memory, at) && depthOf(memory, at) === shared) {
-      this.nodes.add(home, label, leaf);
+      this.object.setRef(this.head + Head.top, leaf);
     } else {
-      this.object.setRef(home, this.nodes.fork(shared, label, leaf, nearestLabel, at));
-      this.count(Head.nodeCount, 1);
+      const { shared, label, nearestLabel, subtree, path, height } = descend(memory, top, key, keyBytes);
+      const home = this.slotIn(height > 0 ? path[height - 1] : 0, leaf);
+      const isBranch = branchesAt(memory, subtree, shared);
+      if (label === nearestLabel) return this.nodes.replace(isBranch ? slotAt(subtree, 0) : home, leaf);
+      if (isBranch) {
+        this.nodes.add(home, label, leaf);
+      } else {
+        this.object.setRef(home, this.nodes.fork(shared, label, leaf, nearestLabel, subtree));
+        this.count(Head.nodeCount, 1);
+      }
     }
     this.count(Head.leafCount, 1);
   }
 
-  /** The slot that holds a leaf or, one level up, its parent. Above the top there is only the head. */
-  private slotOf(leaf: number, levelsUp: 0 | 1 = 0): number {
+  /** The slot that holds a leaf's parent, or the leaf itself when it is the top. */
+  private homeOfParent(leaf: number): number {
     const { memory } = this;
-    let slot = this.head + Head.top;
+    let slot = this.slotIn(0, leaf);
     let above = slot;
-    for (let depth = ABOVE_TOP, at; (at = memory.ref(slot)) !== leaf;) {
+    for (let depth = ABOVE_TOP, at; (at = memory.ref(slot)) !== leaf; ) {
       depth = depthBelow(memory, at, depth);
       above = slot;
-      slot = this.slotTowards(at, leaf, depth);
+      slot = this.slotIn(at, leaf);
     }
-    return levelsUp === 0 ? slot : above;
+    return above;
   }
 
-  /** The used slot of `node` on the path of a leaf's key. */
-  private slotTowards(node: number, leaf: number, depth: number): number {
+  /** The used slot of `node` on the path of a leaf's key. Node 0 stands for the head. */
+  private slotIn(node: number, leaf: number): number {
+    if (node === 0) return this.head + Head.top;
     const { memory } = this;
-    const slot = isNode(memory, node) ? slotFor(memory, node, leafLabel(memory, leaf, depth)) : 0;
+    const label = leafLabel(memory, leaf, depthOf(memory, node));
+    const slot = isNode(memory, node) ? slotFor(memory, node, label) : 0;
     if (slot !== 0 && memory.ref(slot) !== 0) return slot;
     throw memory.corrupt(`${this.object.label} has no path to the leaf at ${leaf}`);
   }

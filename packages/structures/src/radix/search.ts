@@ -4,9 +4,11 @@ import { ENDED } from './layout.js';
 import { keyBytesOf, leafLabel, sharedBytes } from './leaves.js';
 import {
   ABOVE_TOP,
+  branchesAt,
   capacityOf,
   childOf,
   depthBelow,
+  depthOf,
   type Direction,
   isNode,
   rankOf,
@@ -34,22 +36,44 @@ export function firstLeaf(memory: Memory, top: number, direction: Direction): nu
   return at;
 }
 
-/** A leaf that shares as many leading bytes with the key as any does. `top` must not be 0. */
-export function nearestLeaf(
-  memory: Memory,
-  top: number,
-  key: Uint8Array,
-  start: number,
-  length: number,
-): number {
+/** Where a key leaves the tree, or ends in it. One is reused for each descent. */
+class Descent {
+  /** How many leading bytes the key shares with the nearest stored key. */
+  shared = 0;
+  /** What the key and that nearest key have next. They are equal only when the keys are. */
+  label = ENDED;
+  nearestLabel = ENDED;
+  /** The subtree of all keys that share that many bytes with the key. */
+  subtree = 0;
+  /** The nodes above the subtree, from the top: the first `height` of these. */
+  readonly path: number[] = [];
+  height = 0;
+}
+
+const descent = new Descent();
+
+/** Follows a key down from `top`, which must not be 0. The result is valid until the next call. */
+export function descend(memory: Memory, top: number, key: Uint8Array, length: number): Descent {
+  const { path } = descent;
+  let height = 0;
   let at = top;
-  for (let depth = ABOVE_TOP; isNode(memory, at);) {
+  for (let depth = ABOVE_TOP; isNode(memory, at); ) {
     depth = depthBelow(memory, at, depth);
-    const child = depth < length ? childOf(memory, at, key[start + depth]) : 0;
-    if (child === 0) return firstLeaf(memory, at, 1);
+    const child = depth < length ? childOf(memory, at, key[depth]) : 0;
+    if (child === 0) break;
+    path[height++] = at;
     at = child;
   }
-  return at;
+  // Nodes skip the bytes that their keys share, so only a leaf can tell where the key really left.
+  const nearest = firstLeaf(memory, at, 1);
+  const shared = sharedBytes(memory, nearest, key, 0, length);
+  while (height > 0 && depthOf(memory, path[height - 1]) >= shared) at = path[--height];
+  descent.shared = shared;
+  descent.label = shared < length ? key[shared] : ENDED;
+  descent.nearestLabel = leafLabel(memory, nearest, shared);
+  descent.subtree = at;
+  descent.height = height;
+  return descent;
 }
 
 /**
@@ -64,40 +88,25 @@ export function seekLeaf(
   direction: Direction,
 ): number {
   if (top === 0) return 0;
-  const nearest = nearestLeaf(memory, top, key, 0, length);
-  const shared = sharedBytes(memory, nearest, key, 0, length);
-  const label = shared < length ? key[shared] : ENDED;
-  /** The closest subtree so far that lies wholly on the wanted side of the cut. */
+  const { shared, label, nearestLabel, subtree, path, height } = descend(memory, top, key, length);
+  // The closest subtree that lies wholly on the wanted side of the cut.
   let beside = 0;
-  let at = top;
-  for (let depth = ABOVE_TOP; isNode(memory, at);) {
-    depth = depthBelow(memory, at, depth);
-    if (depth > shared) break;
-    if (depth === shared) {
-      const index = rankOf(memory, at, label) - (direction > 0 ? 0 : 1);
-      return firstLeaf(memory, scan(memory, at, index, direction) || beside, direction);
-    }
-    beside = scan(memory, at, rankOf(memory, at, key[depth]) + direction, direction) || beside;
-    at = childOf(memory, at, key[depth]);
+  if (branchesAt(memory, subtree, shared)) {
+    beside = scan(memory, subtree, rankOf(memory, subtree, label) - (direction > 0 ? 0 : 1), direction);
+  } else if ((nearestLabel >= label ? 1 : -1) === direction) {
+    beside = subtree;
   }
-  // The key leaves the tree above `at`, so all of `at` is on the same side as the nearest leaf.
-  const side = leafLabel(memory, nearest, shared) >= label ? 1 : -1;
-  return firstLeaf(memory, side === direction ? at : beside, direction);
+  for (let level = height - 1; beside === 0 && level >= 0; level--) {
+    const node = path[level];
+    const taken = rankOf(memory, node, key[depthOf(memory, node)]);
+    beside = scan(memory, node, taken + direction, direction);
+  }
+  return firstLeaf(memory, beside, direction);
 }
 
 /** The node or leaf that holds exactly the keys that begin with a prefix, or 0. */
-export function findSubtree(
-  memory: Memory,
-  top: number,
-  prefix: Uint8Array,
-  length: number,
-): number {
-  let at = top;
-  for (let depth = ABOVE_TOP; at !== 0 && isNode(memory, at);) {
-    depth = depthBelow(memory, at, depth);
-    if (depth >= length) break;
-    at = childOf(memory, at, prefix[depth]);
-  }
-  if (at === 0) return 0;
-  return sharedBytes(memory, firstLeaf(memory, at, 1), prefix, 0, length) === length ? at : 0;
+export function findSubtree(memory: Memory, top: number, prefix: Uint8Array, length: number): number {
+  if (top === 0) return 0;
+  const { shared, subtree } = descend(memory, top, prefix, length);
+  return shared === length ? subtree : 0;
 }
