@@ -11,12 +11,12 @@ import { layoutsInUse } from '../radix/subtree.js';
 import { type Interval, walk } from '../radix/walk.js';
 import { CompoundWrites } from '../values/compound-writes.js';
 import { bindValueCodec, StoredValues } from '../values/stored-values.js';
-import { prefixTreeKind } from './kind.js';
-import { type KeyRange, resolveRange } from './range.js';
+import { prefixTreeKind, TREE_KEY_TYPES } from './kind.js';
+import { after, type KeyRange, resolveRange } from './range.js';
 import { type PrefixStats, statsUnder } from './stats.js';
 import { TreeEntries } from './tree-entries.js';
 
-type TreeKeyOption = 'string' | 'binary';
+type TreeKeyOption = (typeof TREE_KEY_TYPES)[number];
 
 /** The options of {@link PrefixTree.open}. */
 export interface PrefixTreeOptions<
@@ -65,7 +65,7 @@ export class PrefixTree<K = string, V = unknown, Input = V>
     options: PrefixTreeOptions<O, V, Input> = {},
   ): PrefixTree<KeyOf<O>, V, Input> {
     checkOptions('The options of PrefixTree.open', options, ['key', 'value', 'create']);
-    if (options.key !== undefined) checkChoice('key', options.key, ['string', 'binary']);
+    if (options.key !== undefined) checkChoice('key', options.key, TREE_KEY_TYPES);
     const keys = keyTypeOf(options.key);
     const codec = bindValueCodec(options.value);
     let handle!: PrefixTree<KeyOf<O>, V, Input>;
@@ -157,14 +157,12 @@ export class PrefixTree<K = string, V = unknown, Input = V>
 
   /** The first entry whose key is `key` or comes after it. */
   lowerBound(key: K): [K, V] | undefined {
-    this.#keys.load(key);
-    return this.entries({ gte: key }).next().value;
+    return this.#firstFrom(this.#bytesOf(key));
   }
 
   /** The first entry whose key comes after `key`. */
   upperBound(key: K): [K, V] | undefined {
-    this.#keys.load(key);
-    return this.entries({ gt: key }).next().value;
+    return this.#firstFrom(after(this.#bytesOf(key)));
   }
 
   /** Counts what lies under a prefix at one moment, by visiting it. With no prefix it is instant. */
@@ -180,10 +178,7 @@ export class PrefixTree<K = string, V = unknown, Input = V>
    * next, so it sees every change past its position, and holds nothing between steps.
    */
   entries(range?: KeyRange<K>): IterableIterator<[K, V]> {
-    return walk(this.#tree, this.#interval(range), this.#values, (key, byteLength) => [
-      this.#decodeKey(key, byteLength),
-      this.#values.take(),
-    ]);
+    return walk(this.#tree, this.#interval(range), this.#values, this.#takeEntry);
   }
 
   /** The keys that `entries` gives. It decodes no value. */
@@ -206,11 +201,22 @@ export class PrefixTree<K = string, V = unknown, Input = V>
   }
 
   #interval(range: KeyRange<K> = {}): Interval {
-    return resolveRange(range, (key) => {
-      this.#keys.load(key);
-      return keyBytes.copy();
-    });
+    return resolveRange(range, (key) => this.#bytesOf(key));
   }
+
+  #bytesOf(key: K): Uint8Array {
+    this.#keys.load(key);
+    return Buffer.from(keyBytes.bytes.subarray(0, keyBytes.byteLength));
+  }
+
+  #firstFrom(low: Uint8Array | undefined): [K, V] | undefined {
+    return walk(this.#tree, { low, direction: 1 }, this.#values, this.#takeEntry).next().value;
+  }
+
+  readonly #takeEntry = (key: Buffer, byteLength: number): [K, V] => [
+    this.#decodeKey(key, byteLength),
+    this.#values.take(),
+  ];
 
   readonly #decodeKey = (key: Buffer, byteLength: number): K =>
     (this.#keys.settings.key === 'string'

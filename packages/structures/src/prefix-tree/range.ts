@@ -20,7 +20,7 @@ export interface KeyRange<K> {
 const RANGE_KEYS = ['prefix', 'gte', 'gt', 'lt', 'lte', 'reverse'];
 
 /** The least key after `key`. */
-function after(key: Uint8Array | undefined): Uint8Array | undefined {
+export function after(key: Uint8Array | undefined): Uint8Array | undefined {
   return key && Buffer.concat([key], key.length + 1);
 }
 

@@ -3,21 +3,23 @@ import { Leaf } from '../radix/layout.js';
 import { keyBytesOf, sharedBytes, valueBytesOf } from '../radix/leaves.js';
 import { verifyTree } from '../radix/verify.js';
 import { Body } from './layout.js';
-import { type PriorityType, readPriority, readTicket, sortKey } from './sort-key.js';
+import { RankedItems } from './ranked-items.js';
+import { readTicket, sortKey } from './sort-key.js';
 
 export const priorityQueueKind = defineKind({
   name: 'priority-queue',
   version: 1,
   verify(object, audit) {
-    const { memory, body } = object;
-    const type = object.settings.priority as PriorityType;
-    const nextTicket = memory.f64[(body + Body.nextTicket) / 8];
+    const { memory } = object;
+    const items = new RankedItems(object);
     let valueBytes = 0;
-    verifyTree(object, body + Body.tree, audit, (leaf) => {
+    verifyTree(object, object.body + Body.tree, audit, (leaf) => {
       const keyBytes = keyBytesOf(memory, leaf);
-      const ticket = readTicket(type, memory.view, leaf + Leaf.key, keyBytes);
-      if (!(ticket < nextTicket)) audit.report(`the ticket of the leaf at ${leaf} was never given`);
-      sortKey.setPriority(type, readPriority(type, memory.bytes, leaf + Leaf.key, keyBytes));
+      const ticket = readTicket(items.type, memory.view, leaf + Leaf.key, keyBytes);
+      if (!(ticket < items.nextTicket))
+        audit.report(`the ticket of the leaf at ${leaf} was never given`);
+      // A sound key is what its own priority and ticket are written as.
+      sortKey.setPriority(items.type, items.priorityOf(leaf));
       sortKey.setTicket(ticket);
       const shared = sharedBytes(memory, leaf, sortKey.bytes, 0, sortKey.byteLength);
       if (shared !== keyBytes || shared !== sortKey.byteLength) {
@@ -25,9 +27,8 @@ export const priorityQueueKind = defineKind({
       }
       valueBytes += valueBytesOf(memory, leaf);
     });
-    const counted = memory.f64[(body + Body.valueBytes) / 8];
-    if (counted !== valueBytes) {
-      audit.report(`it counts ${counted} bytes of values but has ${valueBytes}`);
+    if (valueBytes !== items.valueBytes) {
+      audit.report(`it counts ${items.valueBytes} bytes of values but has ${valueBytes}`);
     }
   },
 });

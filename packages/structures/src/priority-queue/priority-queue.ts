@@ -11,15 +11,13 @@ import {
 import type { Codec } from '@shmkit/serialize';
 import type { KeyOf } from '../keys/key-types.js';
 import { Arrivals } from '../queues/arrivals.js';
-import { Leaf } from '../radix/layout.js';
-import { keyBytesOf, layoutIdOf, valueBytesOf, valueOffsetOf } from '../radix/leaves.js';
-import { RadixTree } from '../radix/radix-tree.js';
-import { firstLeaf } from '../radix/search.js';
+import { layoutIdOf, valueBytesOf, valueOffsetOf } from '../radix/leaves.js';
 import { layoutsInUse } from '../radix/subtree.js';
 import { captureLeaf, walk } from '../radix/walk.js';
 import { bindValueCodec, StoredValues } from '../values/stored-values.js';
 import { priorityQueueKind } from './kind.js';
 import { Body, BODY_BYTES } from './layout.js';
+import { RankedItems } from './ranked-items.js';
 import { PRIORITY_TYPES, type PriorityType, readPriority, sortKey } from './sort-key.js';
 
 /** The options of {@link PriorityQueue.open}. */
@@ -52,22 +50,20 @@ export class PriorityQueue<P = number, V = unknown, Input = V>
   implements Iterable<Prioritized<P, V>>
 {
   readonly #object: SharedObject;
-  readonly #tree: RadixTree;
-  readonly #type: PriorityType;
+  readonly #items: RankedItems;
   readonly #values: StoredValues<V, Input>;
   readonly #arrivals: Arrivals<Prioritized<P, V>>;
 
   private constructor(
     name: string,
-    tree: RadixTree,
+    items: RankedItems,
     values: StoredValues<V, Input>,
     wait: WaitMode,
   ) {
-    const { object } = tree;
+    const { object, tree } = items;
     super(name, object);
     this.#object = object;
-    this.#tree = tree;
-    this.#type = object.settings.priority as PriorityType;
+    this.#items = items;
     this.#values = values;
     this.#arrivals = new Arrivals(
       object,
@@ -102,9 +98,9 @@ export class PriorityQueue<P = number, V = unknown, Input = V>
       settings: { priority },
       bodyBytes: () => BODY_BYTES,
       attach(object) {
-        const tree = new RadixTree(object, object.body + Body.tree);
-        const values = new StoredValues(object, codec, () => layoutsInUse(tree));
-        handle = new PriorityQueue(name, tree, values, wait);
+        const items = new RankedItems(object);
+        const values = new StoredValues(object, codec, () => layoutsInUse(items.tree));
+        handle = new PriorityQueue(name, items, values, wait);
       },
     });
     return handle;
@@ -112,18 +108,18 @@ export class PriorityQueue<P = number, V = unknown, Input = V>
 
   /** How many values there are. */
   get size(): number {
-    return this.#object.read(() => this.#tree.leafCount);
+    return this.#object.read(() => this.#items.tree.leafCount);
   }
 
   /** The bytes of all the values, as encoded. */
   get bytes(): number {
-    return this.#object.read(() => this.#number(Body.valueBytes));
+    return this.#object.read(() => this.#items.valueBytes);
   }
 
   /** Adds a value, behind all others of the same priority. */
   push(value: Input, priority: P): void {
     const bytes = this.#values.encode(value);
-    sortKey.setPriority(this.#type, priority);
+    sortKey.setPriority(this.#items.type, priority);
     this.#object.write(this.#push, bytes);
   }
 
@@ -131,9 +127,9 @@ export class PriorityQueue<P = number, V = unknown, Input = V>
   peek(): Prioritized<P, V> | undefined {
     let priority!: P;
     const isThere = this.#values.fetch(() => {
-      const leaf = this.#first();
-      if (leaf !== 0) priority = this.#priorityOf(leaf);
-      return captureLeaf(this.#tree, this.#values, leaf);
+      const leaf = this.#items.first();
+      if (leaf !== 0) priority = this.#items.priorityOf(leaf) as P;
+      return captureLeaf(this.#items.tree, this.#values, leaf);
     });
     return isThere ? { priority, value: this.#values.take() } : undefined;
   }
@@ -155,70 +151,38 @@ export class PriorityQueue<P = number, V = unknown, Input = V>
 
   /** Removes the first value without decoding it. Says whether there was one. */
   discard(): boolean {
-    return this.#object.write(() => this.#removeFirst() !== 0);
+    return this.#object.write(() => this.#items.removeFirst() !== 0);
   }
 
   /** Removes every value. It works in a full pool. */
   clear(): void {
-    this.#object.write(() => {
-      this.#tree.clear();
-      this.#add(Body.valueBytes, -this.#number(Body.valueBytes));
-    });
+    this.#object.write(() => this.#items.clear());
   }
 
   /** The values in the order of popping. It takes no lock, and sees changes past its position. */
   [Symbol.iterator](): IterableIterator<Prioritized<P, V>> {
-    return walk(this.#tree, { direction: 1 }, this.#values, (key, keyBytes) => ({
-      priority: readPriority(this.#type, key, 0, keyBytes) as P,
+    return walk(this.#items.tree, { direction: 1 }, this.#values, (key, keyBytes) => ({
+      priority: readPriority(this.#items.type, key, 0, keyBytes) as P,
       value: this.#values.take(),
     }));
   }
 
   readonly #push = (value: Uint8Array): void => {
-    sortKey.setTicket(this.#number(Body.nextTicket));
-    this.#tree.put(sortKey.bytes, sortKey.byteLength, this.#values.layoutId, value);
-    this.#add(Body.nextTicket, 1);
-    this.#add(Body.valueBytes, value.length);
+    this.#items.push(this.#values.layoutId, value);
     this.#arrivals.announce();
   };
 
   #pop(): Prioritized<P, V> {
     const { memory } = this.#object;
     // Removed first, in case decoding runs code that pops too. A throw puts it back.
-    const leaf = this.#removeFirst();
+    const leaf = this.#items.removeFirst();
     return {
-      priority: this.#priorityOf(leaf),
+      priority: this.#items.priorityOf(leaf) as P,
       value: this.#values.decode(
         layoutIdOf(memory, leaf),
         valueOffsetOf(memory, leaf),
         valueBytesOf(memory, leaf),
       ),
     };
-  }
-
-  #first(): number {
-    return firstLeaf(this.#object.memory, this.#tree.top, 1);
-  }
-
-  /** Returns the leaf, which stays readable until the commit; or 0. */
-  #removeFirst(): number {
-    const leaf = this.#first();
-    if (leaf === 0) return 0;
-    this.#tree.remove(leaf);
-    this.#add(Body.valueBytes, -valueBytesOf(this.#object.memory, leaf));
-    return leaf;
-  }
-
-  #priorityOf(leaf: number): P {
-    const { memory } = this.#object;
-    return readPriority(this.#type, memory.bytes, leaf + Leaf.key, keyBytesOf(memory, leaf)) as P;
-  }
-
-  #number(field: number): number {
-    return this.#object.memory.f64[(this.#object.body + field) / 8];
-  }
-
-  #add(field: number, amount: number): void {
-    this.#object.setF64(this.#object.body + field, this.#number(field) + amount);
   }
 }

@@ -9,7 +9,7 @@ export const PRIORITY_TYPES = ['number', 'string', 'binary'] as const;
 /** What a priority queue is ordered by. Strings are ordered by their UTF-8 bytes. */
 export type PriorityType = (typeof PRIORITY_TYPES)[number];
 
-type Priority = number | string | Uint8Array;
+export type Priority = number | string | Uint8Array;
 
 const LONE_SURROGATE = /\p{Cs}/u;
 const SIGN = 0x80000000;

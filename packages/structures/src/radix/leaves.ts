@@ -1,6 +1,7 @@
 // Reads one leaf.
 import type { Memory } from '@shmkit/pool/internal';
 import { ENDED, Leaf } from './layout.js';
+import type { Direction } from './nodes.js';
 
 export function keyBytesOf(memory: Memory, leaf: number): number {
   return memory.view.getUint16(leaf + Leaf.keyBytes, true);
@@ -43,8 +44,8 @@ export function sharedBytes(
   return shared;
 }
 
-/** Whether a leaf's key sorts before `key`. */
-export function isBefore(memory: Memory, leaf: number, key: Uint8Array): boolean {
-  const shared = sharedBytes(memory, leaf, key, 0, key.length);
-  return shared < key.length && leafLabel(memory, leaf, shared) < key[shared];
+/** -1 when a leaf's key sorts before the first `length` bytes of `key`, and otherwise 1. */
+export function sideOf(memory: Memory, leaf: number, key: Uint8Array, length: number): Direction {
+  const shared = sharedBytes(memory, leaf, key, 0, length);
+  return shared < length && leafLabel(memory, leaf, shared) < key[shared] ? -1 : 1;
 }

@@ -3,7 +3,7 @@ import { layoutIdOf } from './leaves.js';
 import { ABOVE_TOP, capacityOf, depthBelow, isNode, slotAt } from './nodes.js';
 import type { RadixTree } from './radix-tree.js';
 
-/** Calls `visit` with `top` and every node and leaf under it, in no useful order. */
+/** Calls `visit` with `top` and every node and leaf under it, the leaves in the order of their keys. */
 export function forEachBlock(tree: RadixTree, top: number, visit: (block: number) => void): void {
   const { memory, object } = tree;
   // Torn refs may lead anywhere. Rising depths bound the stack, and this bounds the time.
@@ -26,12 +26,15 @@ export function forEachBlock(tree: RadixTree, top: number, visit: (block: number
   }
 }
 
+export function forEachLeaf(tree: RadixTree, visit: (leaf: number) => void): void {
+  forEachBlock(tree, tree.top, (block) => {
+    if (!isNode(tree.memory, block)) visit(block);
+  });
+}
+
 /** The layouts that the tree's values are in. Call it under the lock. */
 export function layoutsInUse(tree: RadixTree): Set<number> {
-  const { memory } = tree;
   const ids = new Set<number>();
-  forEachBlock(tree, tree.top, (block) => {
-    if (!isNode(memory, block)) ids.add(layoutIdOf(memory, block));
-  });
+  forEachLeaf(tree, (leaf) => ids.add(layoutIdOf(tree.memory, leaf)));
   return ids;
 }

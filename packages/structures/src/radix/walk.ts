@@ -1,7 +1,7 @@
 import { copyBytes } from '../blocks/copy-bytes.js';
 import type { StoredValues } from '../values/stored-values.js';
 import { Leaf } from './layout.js';
-import { isBefore, keyBytesOf, layoutIdOf, valueBytesOf, valueOffsetOf } from './leaves.js';
+import { keyBytesOf, layoutIdOf, sideOf, valueBytesOf, valueOffsetOf } from './leaves.js';
 import type { Direction } from './nodes.js';
 import type { RadixTree } from './radix-tree.js';
 import { firstLeaf, seekLeaf } from './search.js';
@@ -52,7 +52,11 @@ export function* walk<R>(
     const leaf = cut
       ? seekLeaf(memory, tree.top, cut, cutBytes, direction)
       : firstLeaf(memory, tree.top, direction);
-    if (leaf === 0 || (end && isBefore(memory, leaf, end) !== direction > 0)) return false;
+    if (leaf === 0 || (end && sideOf(memory, leaf, end, end.length) === direction)) return false;
+    // Damage could otherwise lead a walk round and round.
+    if (cut && sideOf(memory, leaf, cut, cutBytes) !== direction) {
+      throw memory.corrupt(`the keys of ${object.label} are out of order at ${leaf}`);
+    }
     keyBytes = keyBytesOf(memory, leaf);
     if (!key || key.length <= keyBytes) key = Buffer.allocUnsafe(FIRST_KEY_BYTES + 2 * keyBytes);
     copyBytes(memory.bytes, leaf + Leaf.key, key, 0, keyBytes);
