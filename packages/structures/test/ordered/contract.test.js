@@ -4,9 +4,7 @@ import { bytes, record, utf8 } from '@shmkit/serialize';
 import { Type } from '@sinclair/typebox';
 import { describe, expect, test } from 'vitest';
 import { queues, structures } from './fixtures/structures.js';
-import { coded, fillUp, openPool } from './fixtures/support.js';
-
-const upTo = (count) => Array.from({ length: count }, (_, index) => index);
+import { coded, fillUp, openPool, upTo } from './fixtures/support.js';
 
 describe.each(Object.entries(structures))('%s', (_, open) => {
   test('gives its memory back as it drains', () => {
