@@ -1,2 +1,15 @@
 // For the other shmkit packages. Not public: it may change in any release.
 export { origin } from './lanes/lane-list.js';
+export { encodedCodec } from './raw/codecs.js';
+export { ConsumerWatch } from './raw/consumer-watch.js';
+export { RawConsumer, type RawMessage } from './raw/raw-consumer.js';
+export { type RecordRun, Relay } from './raw/relay.js';
+// For packages that may import nothing below this one.
+export {
+  checkInteger,
+  checkOptions,
+  describeValue,
+  invalidArgument,
+} from '@shmkit/native/internal';
+export { checkName } from '@shmkit/pool/internal';
+export { type EndpointOptions, MAX_CAPACITY } from './hub/options.js';

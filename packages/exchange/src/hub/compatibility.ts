@@ -3,6 +3,16 @@ import type { Lane } from '../lanes/lane.js';
 import type { Hub } from './hub.js';
 import { Role } from './layout.js';
 
+/** The layout of a reader that reads anything. No codec has it, and its seat has layout id 0. */
+export const ANY_LAYOUT = '';
+
+/** The layouts of the live readers that have one. */
+export function readerLayoutIds({ seats }: Hub): Set<number> {
+  const layoutIds = new Set(seats.liveSlots(Role.reader).map((slot) => seats.layoutIdAt(slot)));
+  layoutIds.delete(0);
+  return layoutIds;
+}
+
 function layoutsOf(hub: Hub, lanes: Lane[]): Set<string> {
   return new Set(lanes.map((lane) => hub.object.layouts.get(lane.layoutId)));
 }
@@ -17,13 +27,9 @@ export function admitReader(hub: Hub, lanes: Lane[], codec: BoundCodec<unknown, 
  * with another writer. Across versions the latter cannot be told: a reader may bring migrations.
  */
 export function admitWriter(hub: Hub, lanes: Lane[], layout: string): void {
-  const { seats, object } = hub;
-  for (const layoutId of new Set(
-    seats.liveSlots(Role.reader).map((slot) => seats.layoutIdAt(slot)),
-  )) {
-    assertReadable(layout, object.layouts.get(layoutId));
-  }
-  if (seats.liveSlots(Role.reader).length > 0) return;
+  const readers = readerLayoutIds(hub);
+  for (const layoutId of readers) assertReadable(layout, hub.object.layouts.get(layoutId));
+  if (readers.size > 0) return;
   for (const other of layoutsOf(hub, lanes)) {
     if (layoutVersion(other) !== layoutVersion(layout)) continue;
     try {

@@ -42,8 +42,8 @@ export class LaneWriter {
     return this.lane.slotAt(this.position++);
   }
 
-  /** The offset at which to put the next record's bytes, or NO_ROOM. */
-  reserve(byteLength: number): number {
+  /** The offset at which to put the next record's bytes, or NO_ROOM. A trailer needs an arena. */
+  reserve(byteLength: number, trailerBytes = 0): number {
     const { arena, position } = this;
     if (arena === undefined) return this.reserveSlot();
     if (byteLength > MAX_VALUE_BYTES) {
@@ -54,8 +54,8 @@ export class LaneWriter {
     }
     if (position >= this.limit && !this.findSlots()) return NO_ROOM;
     this.trim();
-    const payload =
-      arena.take(byteLength, position, this.tail) || this.findBytes(arena, byteLength);
+    const room = byteLength + trailerBytes;
+    const payload = arena.take(room, position, this.tail) || this.findBytes(arena, room);
     if (payload === NO_ROOM) return NO_ROOM;
     const slot = this.lane.slotAt(this.position++);
     const { u32, f64 } = this.memory;

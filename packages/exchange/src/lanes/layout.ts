@@ -36,6 +36,7 @@ export const LaneField = {
   firstId: 72, // f64, that record's id
   /** f64. A position at most 2^25 behind the tail, which gives the high bits of head and tail. */
   anchor: 80,
+  isRelayed: 88, // i32: each value is followed by its origin (raw/layout.ts)
   head: 128, // i32, the low bits of the position after the newest record
   tail: 256, // i32, the low bits of the oldest position that the writer has not begun to overwrite
   freed: 384,

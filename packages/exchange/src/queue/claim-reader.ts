@@ -14,8 +14,9 @@ const MAX_DELIVERIES = 2 ** 31 - 1;
 export class ClaimReader<T> extends LaneReader<T> {
   readonly claims: Claims;
   readonly source: number;
-  readonly producerId: string;
-  /** Of the record that `next` last gave. */
+  /** Of the record that `next` last gave, like the next two. Its id is its position plus `idOffset`. */
+  producerId: string;
+  idOffset: number;
   deliveries = 1;
   /** An earlier lane of the same producer, whose records come first. */
   earlier: ClaimReader<T> | undefined = undefined;
@@ -50,6 +51,7 @@ export class ClaimReader<T> extends LaneReader<T> {
     this.oldest = lane.start;
     this.source = sourceOf(lane);
     this.producerId = sourceName(hub.memory, this.source);
+    this.idOffset = lane.idOffset;
     this.maxDeliveries = Math.min(
       maxDeliveries ?? Infinity,
       lane.setting('maxDeliveries') || Infinity,

@@ -3,6 +3,7 @@ import type { Audit } from '@shmkit/pool/internal';
 import { type BoundCodec, regionOf } from '@shmkit/serialize/internal';
 import type { Hub } from '../hub/hub.js';
 import type { Lane } from '../lanes/lane.js';
+import { isRelayed, Origin } from '../raw/origins.js';
 import { DeadLetterField as Field } from './layout.js';
 import { sourceName, sourceOf } from './sources.js';
 
@@ -52,7 +53,8 @@ function serialOf(hub: Hub, letter: number): number {
 export function addDeadLetter(hub: Hub, lane: Lane, position: number, deliveries: number): void {
   const { object, memory } = hub;
   const value = lane.bytesAt(position);
-  const name = Buffer.from(sourceName(memory, sourceOf(lane)));
+  const origin = isRelayed(lane) ? new Origin().read(lane, position) : undefined;
+  const name = Buffer.from(origin?.producerId ?? sourceName(memory, sourceOf(lane)));
   const letter = object.allocate(Field.value + value.length + name.length);
   hub.addToTotal('deadLettersMade', 1);
   hub.addToTotal('deadLettersKept', 1);
@@ -62,7 +64,7 @@ export function addDeadLetter(hub: Hub, lane: Lane, position: number, deliveries
   i32[(letter + Field.deliveries) / 4] = deliveries;
   i32[(letter + Field.nameBytes) / 4] = name.length;
   i32[(letter + Field.valueBytes) / 4] = value.length;
-  f64[(letter + Field.id) / 8] = position + lane.idOffset;
+  f64[(letter + Field.id) / 8] = origin?.id ?? position + lane.idOffset;
   f64[(letter + Field.serial) / 8] = hub.total('deadLettersMade');
   bytes.set(value, letter + Field.value);
   bytes.set(name, letter + Field.value + value.length);

@@ -8,7 +8,7 @@ import {
 } from '@shmkit/pool/internal';
 import type { BoundCodec } from '@shmkit/serialize/internal';
 import type { Viewer } from '../frames/viewer.js';
-import { admitReader } from '../hub/compatibility.js';
+import { admitReader, ANY_LAYOUT } from '../hub/compatibility.js';
 import type { Hub } from '../hub/hub.js';
 import { Role } from '../hub/layout.js';
 import type { Lane } from '../lanes/lane.js';
@@ -16,8 +16,9 @@ import { lanesOf, RETIRE_EVERY_MS } from '../lanes/lane-list.js';
 import { NONE } from '../lanes/lane-reader.js';
 import { notSynchronous } from '../lanes/receiver.js';
 import { Rotation } from '../lanes/rotation.js';
+import { openClaimReader } from '../raw/relayed-reader.js';
 import { type BorrowedMessage, HeldInPlace } from './borrowed-message.js';
-import { ClaimReader } from './claim-reader.js';
+import type { ClaimReader } from './claim-reader.js';
 import { settled } from './layout.js';
 import { HeldRecord, type Message } from './message.js';
 import { isSpent, retireSpentLanes, tryRetireSpentLanes } from './upkeep.js';
@@ -41,16 +42,20 @@ export class Intake<T> {
     private readonly hub: Hub,
     codec: BoundCodec<T, never>,
     maxDeliveries: number | undefined,
+    openReader = openClaimReader,
   ) {
     const { object } = hub;
-    const open = (lane: Lane): ClaimReader<T> => new ClaimReader(hub, lane, codec, maxDeliveries);
+    const open = (lane: Lane): ClaimReader<T> => openReader(hub, lane, codec, maxDeliveries);
     this.object = object;
     this.rotation = object.write(() => {
       retireSpentLanes(hub);
       const lanes = lanesOf(hub);
       admitReader(hub, lanes, codec);
       const readers = lanes.map(open);
-      hub.takeSeat(Role.reader, object.layouts.intern(codec.layout));
+      hub.takeSeat(
+        Role.reader,
+        codec.layout === ANY_LAYOUT ? 0 : object.layouts.intern(codec.layout),
+      );
       return new Rotation(hub, { open, lookAround: () => this.lookAround() }, readers);
     });
     hub.raiseEpoch();
@@ -143,7 +148,7 @@ export class Intake<T> {
     try {
       const result: unknown = handler(
         value,
-        position + reader.lane.idOffset,
+        position + reader.idOffset,
         reader.producerId,
         deliveries,
       );

@@ -34,7 +34,7 @@ export class HeldRecord<T, V> implements Message<V> {
 
   constructor(reader: ClaimReader<T>, position: number, deliveries: number, value: V) {
     this.value = value;
-    this.id = position + reader.lane.idOffset;
+    this.id = position + reader.idOffset;
     this.producerId = reader.producerId;
     this.deliveries = deliveries;
     this.#reader = reader;
@@ -48,9 +48,14 @@ export class HeldRecord<T, V> implements Message<V> {
   }
 
   nack(): void {
+    this.giveBack(this.deliveries);
+  }
+
+  /** It becomes a dead letter when `deliveries` has reached the limit. */
+  protected giveBack(deliveries: number): void {
     if (this.#state !== HOLDING) return this.#assertState(NACKED);
     this.#state = NACKED;
-    this.#reader.nack(this.#position, this.deliveries);
+    this.#reader.nack(this.#position, deliveries);
   }
 
   #assertState(wanted: number): void {

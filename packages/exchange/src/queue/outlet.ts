@@ -19,6 +19,7 @@ import {
 import { LaneWriter } from '../lanes/lane-writer.js';
 import { LaneField } from '../lanes/layout.js';
 import { Sender } from '../lanes/sender.js';
+import { isRelayed } from '../raw/origins.js';
 import { Claims } from './claims.js';
 import { ConsumedIds } from './consumed-ids.js';
 import { tryFinishDrops } from './drops.js';
@@ -32,6 +33,7 @@ export interface OutletRequest {
   readonly capacity: Capacity;
   readonly producerId: string | undefined;
   readonly maxDeliveries: number | undefined;
+  readonly isRelayed?: boolean;
 }
 
 export function shapeOf(capacity: Capacity, recordBytes: number | undefined): LaneShape {
@@ -90,7 +92,13 @@ function takeSource(hub: Hub, name: string, isNamed: boolean): number {
  * The lanes of a source, oldest first, ending in one to write to. A restart goes on in the same lane
  * when it can, so that the capacity bounds the records of both lives together.
  */
-function takeLanes(hub: Hub, source: number, shape: LaneShape, layoutId: number): Lane[] {
+function takeLanes(
+  hub: Hub,
+  source: number,
+  shape: LaneShape,
+  layoutId: number,
+  relays: boolean,
+): Lane[] {
   const endId = (lane: Lane): number => lane.head + lane.idOffset;
   const lanes = lanesOf(hub)
     .filter((lane) => sourceOf(lane) === source)
@@ -101,6 +109,7 @@ function takeLanes(hub: Hub, source: number, shape: LaneShape, layoutId: number)
   if (
     newest?.layoutId === layoutId &&
     newest.capacity === shape.capacity &&
+    isRelayed(newest) === relays &&
     endId(newest) === firstId
   ) {
     setLaneSetting(newest, 'owner', hub.self);
@@ -110,6 +119,7 @@ function takeLanes(hub: Hub, source: number, shape: LaneShape, layoutId: number)
     new Claims(made).format(),
   );
   hub.object.setRef(lane.control + LaneField.source, source);
+  setLaneSetting(lane, 'isRelayed', Number(relays));
   return [...lanes, lane];
 }
 
@@ -123,7 +133,7 @@ export class Outlet<Input> {
 
   constructor(hub: Hub, codec: BoundCodec<unknown, Input>, request: OutletRequest) {
     const { object } = hub;
-    const { capacity } = request;
+    const { capacity, isRelayed: relays = false } = request;
     this.producerId = request.producerId ?? randomUUID();
     // Committed first, so that the memory which it frees can be used again below.
     object.write(retireSpentLanes, hub);
@@ -131,7 +141,7 @@ export class Outlet<Input> {
       const source = takeSource(hub, this.producerId, request.producerId !== undefined);
       admitWriter(hub, lanesOf(hub), codec.layout);
       const layoutId = object.layouts.intern(codec.layout);
-      const lanes = takeLanes(hub, source, shapeOf(capacity, codec.size), layoutId);
+      const lanes = takeLanes(hub, source, shapeOf(capacity, codec.size), layoutId, relays);
       const lane = lanes[lanes.length - 1];
       setLaneSetting(lane, 'maxDeliveries', request.maxDeliveries ?? 0);
       const writer = new LaneWriter(lane, new SettledGate(hub, lane), hub.readable, capacity.bytes);
