@@ -7,4 +7,5 @@ export const suiteNames: string[] = [
   'prefix-tree',
   'allocators',
   'fixed-slot',
+  'sync',
 ];
