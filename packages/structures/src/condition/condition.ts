@@ -10,18 +10,14 @@ import {
   openObject,
   PENDING,
   type SharedObject,
-  Ticker,
   type Waitable,
-  type Waiter,
+  Waiter,
 } from '@shmkit/pool/internal';
 import { ExclusiveLock } from '../sync/exclusive-lock.js';
 import { Guard } from '../sync/guard.js';
 import { checkOpenOptions, type SynchroniserOptions } from '../sync/open.js';
 import { BODY_BYTES } from './layout.js';
 import { type Sleeper, Sleepers } from './sleepers.js';
-
-/** All the calls of a handle are patrolled together, and one look at the seats serves them all. */
-const PATROL_ROUND_MS = 10;
 
 interface Call {
   readonly sleeper: Sleeper;
@@ -38,8 +34,9 @@ const kind = defineKind({
 
 function notification(object: SharedObject, sleepers: Sleepers): Waitable<void, Call> {
   const signals = [sleepers.changed];
-  const patrols = new Ticker(PATROL_ROUND_MS);
   return {
+    // Among calls with one lock, whatever ends a wait has also ended every older one.
+    ordered: true,
     signals: () => signals,
     describe: () => `a notification of ${object.label}`,
     attempt({ sleeper, lock, deaths }) {
@@ -53,7 +50,7 @@ function notification(object: SharedObject, sleepers: Sleepers): Waitable<void, 
       object.assertUsable();
       lock.object.assertUsable();
       lock.word.isHeld(true);
-      if (patrols.isDueNow()) sleepers.patrol();
+      sleepers.patrol();
     },
     cancel: ({ sleeper }) => (sleepers.withdraw(sleeper) ? PENDING : undefined),
   };
@@ -66,14 +63,18 @@ function notification(object: SharedObject, sleepers: Sleepers): Waitable<void, 
 export class Condition extends Handle {
   readonly #object: SharedObject;
   readonly #sleepers: Sleepers;
-  readonly #waiter: Waiter<void, Call>;
+  readonly #mode: WaitMode;
+  readonly #waiters = new Map<ExclusiveLock, Waiter<void, Call>>();
 
   private constructor(name: string, object: SharedObject, mode: WaitMode) {
     super(name, object);
     this.#object = object;
     this.#sleepers = new Sleepers(object);
-    object.onClose(() => this.#sleepers.close());
-    this.#waiter = object.waiter(notification(object, this.#sleepers), mode);
+    this.#mode = mode;
+    object.onClose((reason) => {
+      for (const waiter of this.#waiters.values()) waiter.rejectAll(reason);
+      this.#sleepers.close();
+    });
   }
 
   /** Opens the condition, or creates it. */
@@ -99,7 +100,7 @@ export class Condition extends Handle {
     const call = this.#enter(guard, false);
     try {
       guard.suspend();
-      await this.#waiter.wait(call, options);
+      await this.#waiterFor(call.lock).wait(call, options);
     } finally {
       try {
         if (guard.isSuspended) guard.resume(await call.lock.acquirer.take(1));
@@ -118,7 +119,7 @@ export class Condition extends Handle {
     const call = this.#enter(guard, true);
     try {
       guard.suspend();
-      this.#waiter.waitSync(call, options);
+      this.#waiterFor(call.lock).waitSync(call, options);
     } finally {
       try {
         guard.resume(call.lock.acquirer.takeSync(1));
@@ -138,6 +139,17 @@ export class Condition extends Handle {
   notifyAll(): void {
     this.#object.assertUsable();
     this.#sleepers.notifyAll();
+  }
+
+  #waiterFor(lock: ExclusiveLock): Waiter<void, Call> {
+    let waiter = this.#waiters.get(lock);
+    if (waiter) return waiter;
+    for (const [old, { pendingCount }] of this.#waiters) {
+      if (old.object.closed && pendingCount === 0) this.#waiters.delete(old);
+    }
+    waiter = new Waiter(this.#object, notification(this.#object, this.#sleepers), this.#mode);
+    this.#waiters.set(lock, waiter);
+    return waiter;
   }
 
   #enter(guard: Guard, blocks: boolean): Call {

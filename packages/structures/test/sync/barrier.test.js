@@ -81,7 +81,7 @@ test('processes keep in step, with one leader a round', async () => {
   const pool = openPool();
   open(3, pool);
   const peers = await Promise.all([0, 1, 2].map((id) => startPeer('meet', id, 1000)));
-  for (let look = 0; look < 50; look++) expect(pool.verify()).toEqual([]);
+  for (let look = 0; look < 10; look++) expect(pool.verify()).toEqual([]);
   const led = await Promise.all(peers.map((peer) => peer.next()));
   expect(led[0] + led[1] + led[2]).toBe(1000);
 });

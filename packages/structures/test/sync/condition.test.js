@@ -97,12 +97,13 @@ test('anything but a held guard of a mutex is refused', async () => {
   expect(() => condition.waitSync(guard)).toThrow(coded('ERR_SHM_STATE', 'no longer holds'));
 });
 
-test('closing the mutex ends the wait', async () => {
-  const { mutex, condition, sleep } = open();
+test('closing a mutex ends the waits with its guard, and no others', async () => {
+  const { pool, mutex, condition, sleep } = open();
+  condition.wait(Mutex.open(pool, 'lock').tryLock()).catch(() => {});
   const pending = sleep();
   mutex.close();
   await expect(pending).rejects.toThrow(coded('ERR_SHM_CLOSED', 'mutex'));
-  expect(condition.waiting).toBe(0);
+  expect(condition.waiting).toBe(1);
 });
 
 test('a dead waiter is passed over', async () => {

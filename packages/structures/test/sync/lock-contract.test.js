@@ -134,6 +134,23 @@ describe.each(Object.keys(locks))('%s, held exclusively', (kind) => {
     expect((await pending).held).toBe(true);
   });
 
+  test('it is kept for a long waiter, and for twice as long when that misses its turn', async () => {
+    const lock = open();
+    let guard = lock.tryLock();
+    const pending = open().lock();
+    for (const graceMs of [20, 40, 80]) {
+      await sleep(60);
+      // The waiter cannot run until the next await. A handle may pass it once.
+      const startMs = performance.now();
+      guard.release();
+      if (kind !== 'RwLock') lock.tryLock().release();
+      while (!(guard = lock.tryLock()));
+      expect(performance.now() - startMs).toBeGreaterThanOrEqual(graceMs);
+    }
+    guard.release();
+    expect((await pending).held).toBe(true);
+  });
+
   test('a paused holder keeps it and is named; ownerDied outlives a second death', async () => {
     const lock = open(openPool({ lockTimeoutMs: 60 }));
     const holder = await startPeer('hold', kind);

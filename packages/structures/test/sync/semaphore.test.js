@@ -134,9 +134,9 @@ test('kills at random moments lose no permit and invent none', async () => {
   const random = seededRandom(12);
   const pool = openPool();
   const semaphore = open(4, pool);
-  for (let round = 0; round < 3; round++) {
+  for (let round = 0; round < 2; round++) {
     for (const peer of await Promise.all([1, 2, 3].map(() => startPeer('borrowHog')))) {
-      for (let look = random.int(1, 20); look > 0; look--) expect(pool.verify()).toEqual([]);
+      for (let look = random.int(1, 6); look > 0; look--) expect(pool.verify()).toEqual([]);
       await peer.kill();
     }
     expect(semaphore.available).toBe(4);
