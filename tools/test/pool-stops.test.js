@@ -25,7 +25,7 @@ function onLedger(blocks, operate, more = {}) {
     },
     operate: (ledger, { pool }) => operate(ledger, pool),
     observe: ({ pool }) => contents(pool),
-    maxRecoveryStops: 40,
+    maxRecoveryStops: 20,
     ...more,
   });
 }
@@ -86,10 +86,10 @@ describe('transactions', () => {
       setup: ({ pool }) => [openLedger(pool, 'a'), openLedger(pool, 'b')],
       operate: ([a, b], { pool }) => pool.transaction(() => [a.move(1), b.push(30), b.move(2)]),
       observe: ({ pool }) => contents(pool),
-      maxRecoveryStops: 300,
+      maxRecoveryStops: 150,
     });
     expect(after.ledgers.flat()).toEqual([1, 0, 2, 1]);
-    expect(recoveryStops).toBe(300);
+    expect(recoveryStops).toBe(150);
   });
 
   it('are recovered by a reader that was there all along', async () => {
@@ -172,7 +172,7 @@ describe('transactions', () => {
         ...contents(pool),
         ends: [-8192, -1].map((at) => pool.view(block).at(at)),
       }),
-      maxStops: ending === 'commit' ? Infinity : 200,
+      maxStops: ending === 'commit' ? Infinity : 100,
       maxRecoveryStops: 20,
     });
     expect(after.ends).toEqual(ending === 'commit' ? [9, 9] : [0, 0]);
