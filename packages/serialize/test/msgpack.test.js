@@ -4,7 +4,7 @@ import { FormatRegistry, Type } from '@sinclair/typebox';
 import { msgpack } from '@shmkit/serialize';
 import { fromJsonValue, toJsonValue } from '@shmkit/serialize/internal';
 import { text } from '@shmkit/serialize/typebox';
-import { seededRandom } from '@shmkit/tools/testing';
+import { seededRandom, startChild } from '@shmkit/tools/testing';
 import { unpack } from 'msgpackr';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
@@ -65,6 +65,18 @@ test('plain data is plain MessagePack, whatever was encoded before', () => {
     expect(Buffer.from(codec.encode(value)).toString('hex')).toBe('81a1619301a162c0');
   }
   expect(unpack(codec.encode(5n))).toEqual({ $shmkit: ['bigint', '5'] });
+});
+
+test('one reader decodes the interleaved shapes of four writing processes', async () => {
+  const script = new URL('./fixtures/pack-shapes.js', import.meta.url);
+  const names = ['a', 'b', 'c', 'd'];
+  const writers = names.map((name) => startChild(script, [name]));
+  for (let round = 0; round < 20; round++) {
+    for (const [index, writer] of writers.entries()) {
+      expect(codec.decode(await writer.next())).toEqual({ [`${names[index]}${round % 5}`]: round });
+    }
+  }
+  await Promise.all(writers.map((writer) => writer.finished()));
 });
 
 test('what would not come back is refused with its path', () => {
