@@ -1,8 +1,6 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { OpenOptions } from '@shmkit/native';
 import { checkOptions } from '@shmkit/native/internal';
 import type { Pool } from '@shmkit/pool';
-import { callSynchronous } from '@shmkit/pool/internal';
 import type { Codec } from '@shmkit/serialize';
 import type { HashTable } from '../hash-table/hash-table.js';
 import { HashedCollection } from '../hash-table/hashed-collection.js';
@@ -11,7 +9,7 @@ import { openTable } from '../hash-table/open-table.js';
 import { scanKeys } from '../hash-table/scan.js';
 import { keyBytes } from '../keys/key-bytes.js';
 import { type KeyOf, type KeyOption, type KeyType, keyTypeOf } from '../keys/key-types.js';
-import { addExactly } from '../values/increment.js';
+import { CompoundWrites } from '../values/compound-writes.js';
 import { bindValueCodec, StoredValues } from '../values/stored-values.js';
 import { mapKind } from './kind.js';
 
@@ -42,6 +40,7 @@ export class SharedMap<K = string, V = unknown, Input = V>
   readonly #table: HashTable;
   readonly #keys: KeyType<K>;
   readonly #values: StoredValues<V, Input>;
+  readonly #compound: CompoundWrites<K, V, Input>;
 
   private constructor(
     name: string,
@@ -53,6 +52,11 @@ export class SharedMap<K = string, V = unknown, Input = V>
     this.#table = table;
     this.#keys = keys;
     this.#values = values;
+    this.#compound = new CompoundWrites(table.object, keys, values, {
+      fetch: () => this.#fetch(),
+      store: (bytes) => this.#store(bytes),
+      remove: () => table.remove(table.hashKey()),
+    });
   }
 
   /** Opens the map of this name in `pool`, or creates it. */
@@ -102,21 +106,12 @@ export class SharedMap<K = string, V = unknown, Input = V>
 
   /** Stores `next` if the key's value deeply equals `expected`. Says whether it did. */
   replace(key: K, expected: Input, next: Input): boolean {
-    const wanted = this.#values.normalize(expected);
-    // Copied, since decoding the present value may run code that encodes another.
-    const bytes = new Uint8Array(this.#values.encode(next));
-    return this.#table.object.write(() => {
-      if (!this.#holds(key, wanted)) return false;
-      this.#keys.load(key);
-      this.#store(bytes);
-      return true;
-    });
+    return this.#compound.replace(key, expected, next);
   }
 
   /** Removes the key if its value deeply equals `expected`. Says whether it did. */
   deleteIf(key: K, expected: Input): boolean {
-    const wanted = this.#values.normalize(expected);
-    return this.#table.object.write(() => this.#holds(key, wanted) && this.delete(key));
+    return this.#compound.deleteIf(key, expected);
   }
 
   /**
@@ -127,22 +122,14 @@ export class SharedMap<K = string, V = unknown, Input = V>
   update(key: K, change: (value: V | undefined) => Input): V;
   update(key: K, change: (value: V | undefined) => Input | undefined): V | undefined;
   update(key: K, change: (value: V | undefined) => Input | undefined): V | undefined {
-    // `change` may reuse the caller's buffer or object for another key.
-    this.#keys.load(key);
-    const own = typeof key === 'object' ? this.#keys.decode(keyBytes.copy()) : key;
-    return this.#table.object.write(() => {
-      const next = callSynchronous(change, this.get(own));
-      if (next !== undefined) this.set(own, next);
-      return this.get(own);
-    });
+    return this.#compound.update(key, change);
   }
 
   /** Adds `by` to the key's value and returns the sum. A missing key counts as zero. */
   increment(key: K, ...by: number extends V ? [by?: number] : never): number;
   increment(key: K, by: bigint extends V ? bigint : never): bigint;
   increment(key: K, by: number | bigint = 1): number | bigint {
-    const { label } = this.#table.object;
-    return this.update(key, (value) => addExactly(value, by, label) as Input) as number | bigint;
+    return this.#compound.increment(key, by);
   }
 
   /** The entries, under the guarantee of `keys`. Each value is read when its turn comes. */
@@ -175,11 +162,6 @@ export class SharedMap<K = string, V = unknown, Input = V>
 
   #store(bytes: Uint8Array): void {
     this.#table.object.write(this.#put, this.#table.hashKey(), bytes);
-  }
-
-  #holds(key: K, wanted: V): boolean {
-    this.#keys.load(key);
-    return this.#fetch() && isDeepStrictEqual(this.#values.take(), wanted);
   }
 
   readonly #put = (hash: number, bytes: Uint8Array): void =>
