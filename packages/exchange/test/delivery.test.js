@@ -128,7 +128,7 @@ test('a producer with a backlog does not starve another', () => {
   quiet.trySend(item(1));
   const order = takeAll(consumer).map(({ producerId }) => producerId);
   expect(order).toHaveLength(1000);
-  expect(order.indexOf(quiet.producerId)).toBeLessThanOrEqual(16);
+  expect(order.indexOf(quiet.producerId)).toBeLessThanOrEqual(32);
 });
 
 test('closing gives back what is held, and settling twice is harmless or refused', () => {

@@ -1,5 +1,6 @@
 import type { Memory } from '@shmkit/pool/internal';
 import type { BoundCodec, Reader } from '@shmkit/serialize/internal';
+import { Breather } from './breather.js';
 import type { Lane } from './lane.js';
 
 /** What `next` gives when the lane has nothing. */
@@ -14,7 +15,8 @@ export abstract class LaneReader<T> {
   protected position: number;
   /** The head when it was last loaded. */
   protected head: number;
-  private read: Reader<T> | undefined;
+  private read: Reader<T> | undefined = undefined;
+  private readonly breather: Breather;
 
   protected constructor(
     readonly lane: Lane,
@@ -24,6 +26,7 @@ export abstract class LaneReader<T> {
     this.memory = lane.memory;
     this.layout = lane.object.layouts.get(lane.layoutId);
     this.head = this.position = position;
+    this.breather = new Breather(lane.capacity);
   }
 
   /** The position of the next record for this reader, or NONE. */
@@ -43,8 +46,10 @@ export abstract class LaneReader<T> {
   /** Looks for records past the head that we knew. Says whether there are any from `position` on. */
   protected loadHead(): boolean {
     const { lane } = this;
+    this.breather.rest();
     const { head } = lane;
     if (head <= this.position || !lane.isCurrent) return false;
+    this.breather.found(head - this.head);
     this.head = head;
     return true;
   }

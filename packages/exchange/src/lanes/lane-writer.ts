@@ -2,6 +2,7 @@ import { ShmError } from '@shmkit/native';
 import { fence, type Memory, REF_BYTES, type Signal } from '@shmkit/pool/internal';
 import { MAX_VALUE_BYTES } from '../hub/options.js';
 import { Arena, NO_ROOM } from './arena.js';
+import { Breather } from './breather.js';
 import type { Gate } from './gate.js';
 import type { Lane } from './lane.js';
 import { Descriptor, VARIABLE } from './layout.js';
@@ -17,6 +18,7 @@ export class LaneWriter {
   private limit: number;
   private readonly memory: Memory;
   private readonly arena: Arena | undefined;
+  private readonly breather: Breather;
   private bytesSoFar: number;
   private publishedBytes: number;
 
@@ -28,6 +30,7 @@ export class LaneWriter {
     capacityBytes: number,
   ) {
     this.memory = lane.memory;
+    this.breather = new Breather(lane.capacity);
     this.position = this.head = lane.head;
     this.tail = Math.max(lane.tail, lane.start);
     lane.moveTail(this.tail);
@@ -103,7 +106,9 @@ export class LaneWriter {
     const { window } = this.gate;
     const spare = this.lane.ringSize - this.lane.capacity;
     const step = this.gate.dropsUnread ? Math.min(spare, window >> 2) : window >> 2;
+    if (!this.gate.dropsUnread) this.breather.rest();
     this.advanceTail(this.tail + Math.max(1, step));
+    this.breather.found(this.limit - this.position);
     return this.position < this.limit;
   }
 

@@ -4,7 +4,7 @@ import { laneRevision, lanesOf } from './lane-list.js';
 import { type LaneReader, NONE } from './lane-reader.js';
 
 /** How many records in a row one lane may give while others have some too. */
-const TURN_RECORDS = 16;
+const TURN_RECORDS = 32;
 
 export interface RotationHooks<R> {
   /** Makes the reader of a lane that is new to us. Runs inside `read`. */
@@ -43,6 +43,11 @@ export class Rotation<R extends LaneReader<unknown>> {
       return this.nextTurn(this.readers.length - 1);
     }
     return this.nextTurn(this.readers.length);
+  }
+
+  /** The next record comes from the next lane that has one. */
+  endTurn(): void {
+    this.turnLeft = 0;
   }
 
   /** Follows the lanes that have come and gone. Says whether the epoch had moved. */

@@ -1,14 +1,23 @@
-import { LockBusy } from '@shmkit/pool/internal';
+import { fence, LockBusy } from '@shmkit/pool/internal';
 import type { BoundCodec } from '@shmkit/serialize/internal';
 import type { Hub } from '../hub/hub.js';
 import type { Lane } from '../lanes/lane.js';
 import { LaneReader, NONE } from '../lanes/lane-reader.js';
+import { notSynchronous } from '../lanes/receiver.js';
 import { Claims } from './claims.js';
 import { dropAsDeadLetter, tryFinishDrops } from './drops.js';
 import { held, HELD, holderOf, isDropping, KIND_MASK, RETURNED, settled } from './layout.js';
 import { sourceName, sourceOf } from './sources.js';
 
 const MAX_DELIVERIES = 2 ** 31 - 1;
+
+/** Called with each record of a batch. The record is acknowledged when it returns. */
+export type RecordHandler<T> = (
+  value: T,
+  id: number,
+  producerId: string,
+  deliveries: number,
+) => void;
 
 /** One consumer's end of one lane: it claims records, and settles them or gives them back. */
 export class ClaimReader<T> extends LaneReader<T> {
@@ -78,6 +87,53 @@ export class ClaimReader<T> extends LaneReader<T> {
     return NONE;
   }
 
+  /** Of the record that `next` last gave. If that throws, the record goes back. */
+  decodeClaimed(position: number): T {
+    try {
+      return this.decode(position);
+    } catch (error) {
+      this.refuse(position);
+      throw error;
+    }
+  }
+
+  /**
+   * Handles the record that `next` last gave, and those that follow it unclaimed, up to `limit` in all.
+   * Each is claimed only when its turn comes, so a slow handler keeps none from other consumers.
+   */
+  drainFrom(first: number, handler: RecordHandler<T>, limit: number): number {
+    const { words, mask, ringSize, ours, producerId, idOffset, lane } = this;
+    const { object, freed } = lane;
+    let count = 0;
+    try {
+      for (let position = first; ;) {
+        const { deliveries } = this;
+        const value = this.decodeClaimed(position);
+        try {
+          const result: unknown = handler(value, position + idOffset, producerId, deliveries);
+          if (result !== undefined && result instanceof Promise) throw notSynchronous();
+        } catch (error) {
+          if (!object.closed) this.nack(position, deliveries);
+          throw error;
+        }
+        if (object.closed) return count;
+        fence();
+        words[position & mask] = settled(position);
+        position = this.position;
+        if (++count === limit || position >= this.head || this.mayHaveReturned) return count;
+        if (position < lane.anchor) return count;
+        const waiting = settled(position - ringSize);
+        if (Atomics.compareExchange(words, position & mask, waiting, ours) !== waiting)
+          return count;
+        this.position = position + 1;
+        this.deliveries = 1;
+        freed.notify(); // Of the ack above: the claim was its barrier.
+      }
+    } finally {
+      if (!object.closed) freed.notifyAfterPlainStores();
+    }
+  }
+
   /** Looks again for records that were given back, from the oldest. */
   searchAgain(): void {
     this.mayHaveReturned = true;
@@ -106,11 +162,18 @@ export class ClaimReader<T> extends LaneReader<T> {
   }
 
   /**
-   * Gives back the records of holders that are gone, and finishes what a killed peer left half done.
+   * Gives back the records of dead holders, or of one who is `leaving`, and finishes what a killed peer left half done.
    * It costs no system call while nothing is held.
    */
-  recover(isGone: (owner: number) => boolean): void {
+  recover(leaving?: number): void {
     const { claims } = this;
+    if (this.lane.head === this.oldest) return;
+    const verdicts = new Map<number, boolean>();
+    const isGone = (owner: number): boolean => {
+      if (leaving !== undefined) return owner === leaving;
+      if (!verdicts.has(owner)) verdicts.set(owner, !this.hub.core.participants.isAlive(owner));
+      return verdicts.get(owner) === true;
+    };
     let recovered = false;
     this.postponed.clear();
     const end = this.findOldest();

@@ -8,8 +8,9 @@ import { type Hub, openHub } from '../hub/hub.js';
 import { ENDPOINT_OPTION_KEYS, type EndpointOptions } from '../hub/options.js';
 import { checkDrain, DEFAULT_DRAIN_LIMIT, Receiver } from '../lanes/receiver.js';
 import type { BorrowedMessage } from './borrowed-message.js';
+import type { RecordHandler } from './claim-reader.js';
 import { checkMaxDeliveries, type DeliveryOptions, ExchangeEndpoint } from './exchange-endpoint.js';
-import { Intake, type RecordHandler } from './intake.js';
+import { Intake } from './intake.js';
 import { exchangeKind } from './kind.js';
 import type { Message } from './message.js';
 

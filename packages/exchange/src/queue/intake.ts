@@ -1,11 +1,4 @@
-import {
-  fence,
-  PATROL_MS,
-  PENDING,
-  type Pending,
-  type SharedObject,
-  Ticker,
-} from '@shmkit/pool/internal';
+import { PATROL_MS, PENDING, type Pending, type SharedObject, Ticker } from '@shmkit/pool/internal';
 import type { BoundCodec } from '@shmkit/serialize/internal';
 import type { Viewer } from '../frames/viewer.js';
 import { admitReader, ANY_LAYOUT } from '../hub/compatibility.js';
@@ -14,22 +7,12 @@ import { Role } from '../hub/layout.js';
 import type { Lane } from '../lanes/lane.js';
 import { lanesOf, RETIRE_EVERY_MS } from '../lanes/lane-list.js';
 import { NONE } from '../lanes/lane-reader.js';
-import { notSynchronous } from '../lanes/receiver.js';
 import { Rotation } from '../lanes/rotation.js';
 import { openClaimReader } from '../raw/relayed-reader.js';
 import { type BorrowedMessage, HeldInPlace } from './borrowed-message.js';
-import type { ClaimReader } from './claim-reader.js';
-import { settled } from './layout.js';
+import type { ClaimReader, RecordHandler } from './claim-reader.js';
 import { HeldRecord, type Message } from './message.js';
 import { isSpent, retireSpentLanes, tryRetireSpentLanes } from './upkeep.js';
-
-/** Called with each record of a batch. The record is acknowledged when it returns. */
-export type RecordHandler<T> = (
-  value: T,
-  id: number,
-  producerId: string,
-  deliveries: number,
-) => void;
 
 /** How one consumer gets records: from every lane in turn, and from consumers that have died. */
 export class Intake<T> {
@@ -60,7 +43,7 @@ export class Intake<T> {
     });
     hub.raiseEpoch();
     object.onClose(() => {
-      for (const reader of this.rotation.readers) reader.recover((owner) => owner === hub.self);
+      for (const reader of this.rotation.readers) reader.recover(hub.self);
     });
   }
 
@@ -76,7 +59,7 @@ export class Intake<T> {
     if (position === NONE) return PENDING;
     const reader = this.rotation.current;
     const { deliveries } = reader;
-    return new HeldRecord(reader, position, deliveries, this.decode(reader, position));
+    return new HeldRecord(reader, position, deliveries, reader.decodeClaimed(position));
   }
 
   takeInPlace(viewer: Viewer<T>): BorrowedMessage<T> | Pending {
@@ -93,25 +76,20 @@ export class Intake<T> {
     }
   }
 
-  /** Claims each record only when its turn comes, so a slow handler keeps none from other consumers. */
   drain(handler: RecordHandler<T>, limit: number): number {
-    const { object } = this;
+    const { object, rotation, patrolTicker } = this;
     let count = 0;
-    let owed: ClaimReader<T> | undefined;
-    try {
-      for (let position; count < limit && (position = this.claim()) !== NONE;) {
-        const reader = this.rotation.current;
-        // The claim was a full barrier, so now a parked producer's mark or our last ack is seen.
-        owed?.lane.freed.notifyIfMarked();
-        this.handle(handler, reader, position);
-        if (object.closed) break;
-        fence();
-        reader.claims.words[position & reader.lane.mask] = settled(position);
-        owed = reader;
-        count++;
-      }
-    } finally {
-      if (owed && !object.closed) owed.lane.freed.notifyAfterPlainStores();
+    object.assertUsable();
+    while (count < limit && !object.closed) {
+      if (patrolTicker.isDueNow()) this.patrol();
+      const position = rotation.next();
+      if (position === NONE) break;
+      count += rotation.current.drainFrom(
+        position,
+        handler,
+        Math.min(limit - count, patrolTicker.stride),
+      );
+      rotation.endTurn();
     }
     return count;
   }
@@ -121,41 +99,9 @@ export class Intake<T> {
     const { hub, rotation } = this;
     this.object.assertUsable();
     rotation.refresh();
-    const verdicts = new Map<number, boolean>();
-    const isDead = (owner: number): boolean => {
-      if (!verdicts.has(owner)) verdicts.set(owner, !hub.core.participants.isAlive(owner));
-      return verdicts.get(owner) === true;
-    };
-    for (const reader of rotation.readers) reader.recover(isDead);
+    for (const reader of rotation.readers) reader.recover();
     if (this.retireTicker.isDueNow() && rotation.readers.some(({ lane }) => isSpent(lane))) {
       tryRetireSpentLanes(hub);
-    }
-  }
-
-  /** Of a record that we have just claimed. If that throws, the record goes back. */
-  private decode(reader: ClaimReader<T>, position: number): T {
-    try {
-      return reader.decode(position);
-    } catch (error) {
-      reader.refuse(position);
-      throw error;
-    }
-  }
-
-  private handle(handler: RecordHandler<T>, reader: ClaimReader<T>, position: number): void {
-    const { deliveries } = reader;
-    const value = this.decode(reader, position);
-    try {
-      const result: unknown = handler(
-        value,
-        position + reader.idOffset,
-        reader.producerId,
-        deliveries,
-      );
-      if (typeof result === 'object' && result instanceof Promise) throw notSynchronous();
-    } catch (error) {
-      if (!this.object.closed) reader.nack(position, deliveries);
-      throw error;
     }
   }
 

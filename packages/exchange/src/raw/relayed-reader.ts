@@ -2,7 +2,7 @@ import type { BoundCodec } from '@shmkit/serialize/internal';
 import type { Hub } from '../hub/hub.js';
 import type { Lane } from '../lanes/lane.js';
 import { NONE } from '../lanes/lane-reader.js';
-import { ClaimReader } from '../queue/claim-reader.js';
+import { ClaimReader, type RecordHandler } from '../queue/claim-reader.js';
 import { isRelayed, Origin } from './origins.js';
 
 /** Gives each record the producer and the id that it was first sent with. */
@@ -16,6 +16,11 @@ class RelayedReader<T> extends ClaimReader<T> {
     this.idOffset = id - position;
     this.producerId = producerId;
     return position;
+  }
+
+  /** One at a time, so that each record's origin is read. */
+  override drainFrom(first: number, handler: RecordHandler<T>): number {
+    return super.drainFrom(first, handler, 1);
   }
 }
 

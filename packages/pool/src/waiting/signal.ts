@@ -25,13 +25,8 @@ export class Signal {
     this.words = new Int32Array(waker.memory.i32.buffer, byteOffset, SIGNAL_BYTES / 4);
   }
 
-  /** Wakes every waiter. One load when there is none. */
+  /** Wakes every waiter. One load when there is none; an `Atomics` write must have come first. */
   notify(): void {
-    if (Atomics.load(this.words, 0) !== 0) this.ringAll();
-  }
-
-  /** For a change made with plain stores, when an `Atomics` write of ours has come since. */
-  notifyIfMarked(): void {
     fence();
     if (this.words[0] !== 0) this.ringAll();
   }

@@ -1,13 +1,14 @@
 import { performance } from 'node:perf_hooks';
 
-const MAX_STRIDE = 16;
+const MAX_STRIDE = 32;
 /** Calls that come faster than this, a whole stride of them, may share one look at the clock. */
 const FAST_STRIDE_MS = 0.1;
 
 /** Says when an interval has passed, cheaply enough for a hot path: the clock is the costly part. */
 export class Ticker {
+  /** How many calls share one look at the clock, at their present pace. */
+  stride = 1;
   private countdown = 1;
-  private stride = 1;
   private lookedAtMs = -Infinity;
   private tickedAtMs = -Infinity;
 

@@ -19,7 +19,7 @@ export interface Waitable<T, A = void> {
   attempt(argument: A): T | Pending;
   /** What is notified when another attempt may succeed. At least one. */
   signals(argument: A): readonly Signal[];
-  /** Looks for dead peers. Called every PATROL_MS while a call waits, before an attempt. */
+  /** Looks for dead peers. Called on each patrol while a call waits, before an attempt. */
   patrol?(argument: A): void;
   /**
    * Withdraws what attempts have announced, when the call times out, is aborted, fails after a
@@ -30,6 +30,9 @@ export interface Waitable<T, A = void> {
   /** Promises are served first come, first served, and only the oldest makes attempts. */
   readonly ordered?: boolean;
 }
+
+/** Reading the clock costs more than an attempt, and would delay seeing an answer. */
+const ATTEMPTS_PER_CLOCK = 8;
 
 /** Makes attempts on a waitable, and remembers when the write lock was what stood in the way. */
 export class Attempts<T, A> {
@@ -60,15 +63,20 @@ export class Attempts<T, A> {
   spin(argument: A, mayBlock: boolean): T | Pending {
     const spinMs = this.policy.nextSpinMs();
     if (spinMs === 0) return PENDING;
-    // Reading the clock is also the pause that lets the peer keep its cache lines for a moment.
-    const endMs = performance.now() + spinMs;
-    do {
-      const result = this.once(argument, mayBlock);
-      if (result !== PENDING) {
-        this.policy.paidOff();
-        return result;
+    let endMs = 0;
+    for (;;) {
+      for (let count = 0; count < ATTEMPTS_PER_CLOCK; count++) {
+        const result = this.once(argument, mayBlock);
+        if (result !== PENDING) {
+          this.policy.paidOff();
+          return result;
+        }
+        if (this.busy) break; // That attempt has spun on the write lock already.
       }
-    } while (performance.now() < endMs);
+      const nowMs = performance.now();
+      if (endMs === 0) endMs = nowMs + spinMs;
+      else if (nowMs >= endMs) break;
+    }
     this.policy.wasted();
     return PENDING;
   }

@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { paced } from './pacing.js';
 import { ParkedCalls } from './parked-calls.js';
-import { PATROL_MS } from './patrol.js';
+import { PATROL_MS, patrolIntervalMs } from './patrol.js';
 import { SpinPolicy, type WaitMode } from './spin-policy.js';
 import {
   checkAsyncWait,
@@ -116,7 +116,7 @@ export class Waiter<T, A = void> {
       if (!spins) this.park(argument, Math.min(leftMs, patrolAtMs - performance.now()));
       const nowMs = performance.now();
       const patrol = nowMs >= patrolAtMs;
-      if (patrol) patrolAtMs = nowMs + PATROL_MS;
+      if (patrol) patrolAtMs = nowMs + patrolIntervalMs(nowMs - startMs);
       result = attempts.once(argument, mayBlock, patrol);
     }
     return result;
