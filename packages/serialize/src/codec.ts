@@ -31,6 +31,8 @@ export interface BoundCodec<T, Input = T> {
   readonly encode: (value: Input) => Uint8Array;
   /** The reader for what was written under `writerLayout`. Cached; throws if there can be none. */
   readonly reader: (writerLayout: string) => Reader<T>;
+  /** The reader for its own layout runs none of the user's code, whatever the bytes. */
+  readonly readsPurely?: boolean;
 }
 
 /**

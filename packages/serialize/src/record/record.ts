@@ -69,6 +69,10 @@ export function record<S extends Schema>(
   });
 }
 
+function hasDefaults(type: Type): boolean {
+  return type.makeDefault !== undefined || childrenOf(type).some(hasDefaults);
+}
+
 function assertDefaultsFit(type: Type): void {
   try {
     defaultMaker(type)?.();
@@ -141,7 +145,8 @@ export function recordCodec(model: RecordLayout): RecordCodec<unknown> {
 
   function bind(): BoundCodec<unknown> {
     const own = new Scratch(size, write);
-    return { layout, size, write, encode: (value) => own.hold(value).bytes, reader };
+    const readsPurely = !hasDefaults(type);
+    return { layout, size, write, encode: (value) => own.hold(value).bytes, reader, readsPurely };
   }
   return sealCodec(codec, { [BIND]: bind, [VIEW]: makeView, [TYPE]: type });
 }
