@@ -14,6 +14,8 @@ import { Inbox } from './inbox.js';
 export const MAX_VALUE_BYTES = 2 ** 30;
 /** A handle keeps no larger inbox than this between reads. */
 const MAX_KEPT_BYTES = 256 * 1024;
+/** The longer a read takes, the likelier a writer spoils it. Larger records are copied first. */
+const MAX_PEEKED_BYTES = 256;
 const NO_INBOX = new Inbox(0);
 
 /** Binds the `value` option of a structure, which is `msgpack()` when it is left out. */
@@ -30,6 +32,8 @@ export function bindValueCodec<T = unknown, Input = T>(
 export class StoredValues<T, Input = T> {
   /** Of the values that this handle writes: 1 to 65535. */
   readonly layoutId: number;
+  /** The reader for `layoutId`, if that may be run on the pool without the lock, torn or not. */
+  readonly peek: Reader<T> | undefined;
   private readonly readers: (Reader<T> | undefined)[] = [];
   private inbox = NO_INBOX;
   private capturedId = 0;
@@ -64,6 +68,8 @@ export class StoredValues<T, Input = T> {
       }
     }
     this.layoutId = object.layouts.intern(codec.layout);
+    const isSmall = codec.size !== undefined && codec.size <= MAX_PEEKED_BYTES;
+    this.peek = codec.readsPurely && isSmall ? codec.reader(codec.layout) : undefined;
   }
 
   /** The result is valid until the next call. */

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { SharedMap } from '@shmkit/structures';
 import { seededRandom, until } from '@shmkit/tools/testing';
 import { describe, expect, test, vi } from 'vitest';
-import { evenBytes, openBank } from './fixtures/shared.js';
+import { evenBytes, openBank, Row } from './fixtures/shared.js';
 import { coded, openPool, PEER, startPeer } from './fixtures/support.js';
 
 test('four processes lose no update, and a reader decodes all their shapes', async () => {
@@ -52,6 +52,19 @@ test('beside a writer, nothing torn is decoded and each lasting entry comes once
   await writer.kill();
   expect(onTorn).not.toHaveBeenCalled();
   expect(pool.verify()).toEqual([]);
+}, 120_000);
+
+test('a record that is being overwritten is read whole', async () => {
+  const map = SharedMap.open(openPool(), 'map', { value: Row }).set('row', Array(30).fill(0));
+  const writer = startPeer('overwrite');
+  await until(() => {
+    for (let read = 0; read < 10_000; read++) {
+      const row = map.get('row');
+      if (row.some((count) => count !== row[0])) expect.unreachable(`Torn: ${row}`);
+    }
+    return map.get('row')[0] > 200_000;
+  }, 100_000);
+  await writer.kill();
 }, 120_000);
 
 describe('a transaction over several structures', () => {
