@@ -1,4 +1,5 @@
 import type { SharedObject } from '@shmkit/pool/internal';
+import type { Encoded } from './encoder.js';
 import { WideWords } from './wide-words.js';
 
 /** Views of an object's body, with offsets from its start. They outlast the pool's growth. */
@@ -12,5 +13,13 @@ export class Body {
     this.bytes = new Uint8Array(buffer, body, bodyBytes);
     this.i32 = new Int32Array(buffer, body, bodyBytes / 4);
     this.wide = new WideWords(buffer, body, bodyBytes);
+  }
+
+  /** `byteOffset` is a multiple of 4, and the room there is padded to one. */
+  write(byteOffset: number, { bytes, words }: Encoded): void {
+    if (words === undefined) return this.bytes.set(bytes, byteOffset);
+    const { i32 } = this;
+    const first = byteOffset / 4;
+    for (let word = 0; word < words.length; word++) i32[first + word] = words[word];
   }
 }

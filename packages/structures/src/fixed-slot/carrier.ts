@@ -1,9 +1,7 @@
 import { bytes } from '@shmkit/serialize';
 import { type BoundCodec, type Reader, type Region, regionOf } from '@shmkit/serialize/internal';
 import type { Body } from './body.js';
-
-/** Copies up to this size are quicker word by word than through a new view. */
-const SHORT_COPY_BYTES = 256;
+import { SHORT_COPY_BYTES } from './encoder.js';
 
 export const BYTES = bytes();
 

@@ -1,6 +1,7 @@
 import { alignUp, type Audit } from '@shmkit/pool/internal';
 import type { Body } from './body.js';
 import type { Carrier } from './carrier.js';
+import type { Encoded } from './encoder.js';
 import { isCounter } from './wide-words.js';
 
 /**
@@ -47,9 +48,9 @@ export class TwinRecords {
   }
 
   /** The caller must be the record's only writer. */
-  write(index: number, record: Uint8Array): void {
+  write(index: number, record: Encoded): void {
     const version = this.version(index) + 1;
-    this.body.bytes.set(record, this.copyOffset(index, version));
+    this.body.write(this.copyOffset(index, version), record);
     // Publishes the copy to the first load in fetch.
     this.body.wide.store(this.offsetOf(index) / 8, version);
   }

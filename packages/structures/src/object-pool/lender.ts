@@ -3,6 +3,7 @@ import type { SharedObject } from '@shmkit/pool/internal';
 import type { BoundCodec } from '@shmkit/serialize/internal';
 import { Body } from '../fixed-slot/body.js';
 import { type Carrier, carrierFor } from '../fixed-slot/carrier.js';
+import { Encoder } from '../fixed-slot/encoder.js';
 import { TwinRecords } from '../fixed-slot/twin-records.js';
 import { Holders, NONE_FREE } from './holders.js';
 import { recordsOffset } from './layout.js';
@@ -22,14 +23,16 @@ export class Lender<T, Input> {
   private readonly leases: HeldLease<T, Input>[] = [];
   private readonly records: TwinRecords;
   private readonly carrier: Carrier<T>;
+  private readonly encoder: Encoder<Input>;
 
   constructor(
     private readonly object: SharedObject<PoolSizes>,
-    private readonly codec: BoundCodec<T, Input>,
+    codec: BoundCodec<T, Input>,
   ) {
     this.holders = new Holders(object, object.settings.capacity);
     this.records = recordsOf(object);
     this.carrier = carrierFor(codec);
+    this.encoder = new Encoder(codec);
     object.onClose(() => this.releaseAll());
   }
 
@@ -64,7 +67,7 @@ export class Lender<T, Input> {
   }
 
   write(lease: Lease<T, Input>, value: Input): void {
-    const encoded = this.codec.encode(value);
+    const encoded = this.encoder.encode(value);
     this.assertHeld(lease);
     this.records.write(lease.index, encoded);
   }

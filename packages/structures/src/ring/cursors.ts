@@ -57,14 +57,14 @@ export class Cursors {
     this.knownSpace -= count;
     // Publishes the items to the reader's load in distance.
     this.advance(WRITE, count);
-    this.written.notify();
+    this.written.notifyIfMarked();
   }
 
   consume(count: number): void {
     this.knownAvailable -= count;
     // Gives their room back to the writer's load in distance.
     this.advance(READ, count);
-    this.read.notify();
+    this.read.notifyIfMarked();
   }
 
   verify(audit: Audit): void {

@@ -3,6 +3,7 @@ import type { Audit, SharedObject } from '@shmkit/pool/internal';
 import type { BoundCodec } from '@shmkit/serialize/internal';
 import { Body } from '../fixed-slot/body.js';
 import { type Carrier, carrierFor } from '../fixed-slot/carrier.js';
+import { type Encoded, Encoder } from '../fixed-slot/encoder.js';
 import { isOwnerWord } from '../fixed-slot/owners.js';
 import { TwinRecords } from '../fixed-slot/twin-records.js';
 import { WriterLocks } from '../fixed-slot/writer-locks.js';
@@ -33,15 +34,17 @@ export class RecordElements<T, Input> implements Elements<T | undefined, Input> 
   private readonly records: TwinRecords;
   private readonly locks: WriterLocks;
   private readonly carrier: Carrier<T>;
+  private readonly encoder: Encoder<Input>;
 
   constructor(
     private readonly object: SharedObject<ArraySizes>,
-    private readonly codec: BoundCodec<T, Input>,
+    codec: BoundCodec<T, Input>,
   ) {
     const unlocked = object.signal(object.body + RecordBody.unlocked);
     this.records = recordsOf(object);
     this.locks = new WriterLocks(object, writersOf(object), unlocked);
     this.carrier = carrierFor(codec);
+    this.encoder = new Encoder(codec);
   }
 
   get(index: number): T | undefined {
@@ -49,11 +52,11 @@ export class RecordElements<T, Input> implements Elements<T | undefined, Input> 
   }
 
   set(index: number, value: Input): void {
-    this.write(index, this.codec.encode(value));
+    this.write(index, this.encoder.encode(value));
   }
 
   fill(value: Input, start: number, end: number): void {
-    const encoded = this.codec.encode(value);
+    const encoded = this.encoder.encode(value);
     for (let index = start; index < end; index++) this.write(index, encoded);
   }
 
@@ -61,7 +64,7 @@ export class RecordElements<T, Input> implements Elements<T | undefined, Input> 
     for (;;) {
       const version = this.records.fetch(index, this.carrier);
       const next = change(version === 0 ? undefined : this.carrier.decode());
-      if (this.write(index, this.codec.encode(next), version)) return next;
+      if (this.write(index, this.encoder.encode(next), version)) return next;
     }
   }
 
@@ -73,7 +76,7 @@ export class RecordElements<T, Input> implements Elements<T | undefined, Input> 
     throw this.numbersOnly('compareExchange');
   }
 
-  private write(index: number, encoded: Uint8Array, onlyAtVersion?: number): boolean {
+  private write(index: number, encoded: Encoded, onlyAtVersion?: number): boolean {
     const { records, locks } = this;
     // Encoding may have run a user's code.
     this.object.assertUsable();

@@ -1,5 +1,6 @@
 import type { Audit } from '@shmkit/pool/internal';
 import type { Carrier } from '../fixed-slot/carrier.js';
+import type { Encoded } from '../fixed-slot/encoder.js';
 import { Slot } from '../fixed-slot/slots/layout.js';
 import { NO_SLOT, SlotStore } from '../fixed-slot/slots/slot-store.js';
 
@@ -24,7 +25,7 @@ export class StackStore extends SlotStore {
     return this.depth;
   }
 
-  push(value: Uint8Array): boolean {
+  push(value: Encoded): boolean {
     while (this.size() < this.geometry.capacity) {
       const { end } = this;
       const slot = this.fill(this.likelyFreeSlot(), value);

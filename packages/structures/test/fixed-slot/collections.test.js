@@ -46,15 +46,15 @@ describe.each([
   /** Makes an unused structure look as if `position` operations had left it empty. */
   function startAt(pool, geometry, position) {
     const { f64, i32 } = bodyOf(pool, 'it');
-    const { cellCount, firstSlot } = geometry;
+    const { cellCount, firstFields } = geometry;
     // For a stack, entry 1 is the pop of slot 0.
     for (const at of range(cellCount, position - cellCount)) {
       f64[Head.cells / 8 + (at % cellCount)] = (Math.floor(at / cellCount) + 1) * cellCount + 1;
     }
     f64[Head.oldest / 8] = position;
     if (Kind !== Stack) return;
-    i32[(firstSlot + Slot.below) / 4] = -1;
-    i32[(firstSlot + Slot.depth) / 4] = 1;
+    i32[(firstFields + Slot.below) / 4] = -1;
+    i32[(firstFields + Slot.depth) / 4] = 1;
   }
 
   test.each([1, 3, 50])('of capacity %i behaves as an array does', (capacity) => {
@@ -135,10 +135,10 @@ describe.each([
   test('slots claimed by the living stay theirs, and come back at their death', () => {
     const [pool, other] = [openPool(), openPool()];
     const it = open(pool, { capacity: 5 });
-    const { slotCount, firstSlot, slotBytes } = geometryOf(needs, it);
+    const { slotCount, firstFields, fieldBytes } = geometryOf(needs, it);
     const { i32 } = bodyOf(pool, 'it');
     for (const slot of range(slotCount - 2, 1)) {
-      i32[(firstSlot + slot * slotBytes + Slot.claim) / 4] = ownerOf(other);
+      i32[(firstFields + slot * fieldBytes + Slot.claim) / 4] = ownerOf(other);
     }
     expect(range(3).map((each) => it.tryPush(item(each)))).toEqual([true, true, false]);
     other.close();
@@ -149,12 +149,12 @@ describe.each([
   test.each([
     ['a cell', (body) => (body.f64[Head.cells / 8 + 1] = NaN), /position 1/],
     ['the hint', (body) => (body.f64[Head.endHint / 8] = 1e9), /position/],
-    ['a length', (body, slot) => (body.i32[(slot + Slot.byteLength) / 4] = 1e6), /1000000 bytes/],
+    ['a length', (body, value) => (body.i32[value / 4] = 1e6), /1000000 bytes/],
   ])('damage to %s is reported, and thrown', (_, damage, message) => {
     const pool = openPool();
     const it = open(pool, { capacity: 3 });
     it.pushSync(item(0));
-    damage(bodyOf(pool, 'it'), geometryOf(needs, it).firstSlot);
+    damage(bodyOf(pool, 'it'), geometryOf(needs, it).firstValue);
     expect(pool.verify()).toEqual([expect.stringMatching(message)]);
     expect(() => [it.size, it.tryPop()]).toThrow(coded('ERR_SHM_CORRUPT'));
   });
@@ -163,8 +163,8 @@ describe.each([
     const pool = openPool();
     const it = open(pool, { capacity: 3 });
     for (const each of range(3)) it.pushSync(item(each));
-    const { firstSlot, slotBytes } = geometryOf(needs, it);
-    bodyOf(pool, 'it').f64[(firstSlot + slotBytes + Slot.stamp) / 8] = 0;
+    const { firstFields, fieldBytes } = geometryOf(needs, it);
+    bodyOf(pool, 'it').f64[(firstFields + fieldBytes + Slot.stamp) / 8] = 0;
     expect(pool.verify()).toHaveLength(1);
   });
 });

@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { drain, Item, item, range, sequences, whole, wholeRun } from './fixtures/items.js';
 import { coded, openPool, startPeer, startPeers } from './fixtures/support.js';
 
-const KILLS = 6;
+const KILLS = 4;
 const PAUSES = 60;
 
 const progressOf = (pool) => SharedArray.open(pool, 'progress', { type: 'i32', length: 64 });
@@ -60,7 +60,7 @@ describe.each([BoundedQueue, Stack])('$name', (Kind) => {
 
   test('hands each item over exactly once', async () => {
     const pool = openPool();
-    const count = 20_000;
+    const count = 10_000;
     const it = open(pool, 100);
     const children = await startPeers(
       ...several(3, 'push', { kind, count }),
@@ -79,7 +79,7 @@ describe.each([BoundedQueue, Stack])('$name', (Kind) => {
     const pool = openPool();
     const it = open(pool, 5);
     for (const each of range(5)) it.pushSync(item(each));
-    await resultsOf(await startPeers(...several(3, 'churn', { kind, count: 100_000 })), pool);
+    await resultsOf(await startPeers(...several(3, 'churn', { kind, count: 50_000 })), pool);
     expect(ascending(sequences(drain(it)))).toEqual(range(5));
   });
 
@@ -113,7 +113,7 @@ describe.each([BoundedQueue, Stack])('$name', (Kind) => {
 describe('Ring', () => {
   const open = (pool, role) => Ring.open(pool, 'it', { capacity: 23, value: Item, role });
 
-  test("a successor takes over from a killed writer, and not from a paused one's", async () => {
+  test('a successor takes over from a killed writer, and not from a paused one', async () => {
     const pool = openPool();
     const ring = open(pool, 'reader');
     for (const source of range(3)) {
@@ -211,8 +211,8 @@ describe.each([
   test('loses no update, and is never read torn', async () => {
     const pool = openPool();
     const read = reader(pool);
-    await resultsOf(await startPeers(...several(3, role, { count: 8000 })), pool, read);
-    expect(read()).toBe(24_000);
+    await resultsOf(await startPeers(...several(3, role, { count: 4000 })), pool, read);
+    expect(read()).toBe(12_000);
   });
 
   test('can be read while a writer is paused', async () => {

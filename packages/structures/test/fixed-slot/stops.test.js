@@ -46,13 +46,15 @@ describe.each([
     recover: (it) => it.tryPush(item(MARK)),
     observe: (it) => sequences(drain(it)).filter((each) => each !== MARK),
     reuse(it, pool) {
-      const { slotCount, firstSlot, slotBytes } = geometryOf(needs, it);
+      const { slotCount, firstFields, fieldBytes } = geometryOf(needs, it);
       for (let round = 0; round < slotCount / 4 + 1; round++) {
         expect(range(5).filter((each) => it.tryPush(item(each)))).toHaveLength(4);
         expect(sequences(drain(it)).sort()).toEqual(range(4));
       }
       const { i32 } = bodyOf(pool, 'it');
-      const claims = range(slotCount).map((n) => i32[(firstSlot + n * slotBytes + Slot.claim) / 4]);
+      const claims = range(slotCount).map(
+        (n) => i32[(firstFields + n * fieldBytes + Slot.claim) / 4],
+      );
       expect(claims.filter(Boolean)).toEqual([]);
     },
   };

@@ -14,10 +14,10 @@ const options = { capacity: CAPACITY, value: record(SampleSchema) };
 
 export function writeRing(trial: Trial): Promise<void> {
   const ring = Ring.open(Pool.open('bench'), 'ring', { ...options, role: 'writer' });
+  const batch = new Array<Sample>(BATCH_LENGTH);
   let sequence = 0;
   return trial.forever(() => {
     for (let done = 0; done < STEP_LENGTH; done += BATCH_LENGTH) {
-      const batch = new Array<Sample>(BATCH_LENGTH);
       for (let place = 0; place < BATCH_LENGTH; place++) batch[place] = makeSample(sequence++);
       ring.whenSpaceSync(BATCH_LENGTH);
       ring.write(batch);

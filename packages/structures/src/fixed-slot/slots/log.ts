@@ -1,5 +1,6 @@
 import type { SharedObject } from '@shmkit/pool/internal';
 import type { WideWords } from '../wide-words.js';
+import { standAside } from './back-off.js';
 import { Head } from './layout.js';
 
 const END_HINT = Head.endHint / 8;
@@ -13,6 +14,9 @@ const FIRST_CELL = Head.cells / 8;
  * grows, so an append that was prepared long ago cannot succeed by mistake.
  */
 export class Log {
+  /** The first position of the lap last looked at. It saves most calls a division. */
+  private lapStart = 0;
+
   constructor(
     private readonly object: SharedObject,
     private readonly words: WideWords,
@@ -25,18 +29,18 @@ export class Log {
    */
   entryAt(position: number): number {
     const { length } = this;
-    const lapStart = Math.floor(position / length) * length;
+    const lapStart = this.lapOf(position);
     // Sees the compare-exchange in append, and so the slot that was filled before it.
     const entry = this.words.load(FIRST_CELL + position - lapStart) - lapStart - length;
     if (entry >= -length && entry === Math.floor(entry)) return entry;
-    throw this.object.memory.corrupt(`${this.object.label} has no valid position ${position}`);
+    throw this.damagedAt(position);
   }
 
   /** The first position with no entry. */
   end(): number {
     let position = this.words.load(END_HINT);
     for (let entry; (entry = this.entryAt(position)) >= 0;) {
-      position += 1 + Math.floor(entry / this.length) * this.length;
+      position += entry < this.length ? 1 : 1 + Math.floor(entry / this.length) * this.length;
     }
     return position;
   }
@@ -45,16 +49,33 @@ export class Log {
     return this.entryAt(position) < 0;
   }
 
+  /** A guess at `endsAt`, which costs less. */
+  seemsToEndAt(position: number): boolean {
+    return this.words.load(END_HINT) === position;
+  }
+
   /** False when `position` is no longer the end. */
   append(position: number, entry: number): boolean {
     const { words, length } = this;
-    const lapStart = Math.floor(position / length) * length;
+    const lapStart = this.lapOf(position);
     const cell = FIRST_CELL + position - lapStart;
     const old = words.load(cell);
-    if (old >= lapStart + length) return false;
-    if (!words.replace(cell, old, lapStart + length + entry)) return false;
+    if (old >= lapStart + length || !words.replace(cell, old, lapStart + length + entry)) {
+      standAside();
+      return false;
+    }
     // A late store sets the hint back, which costs the next caller of `end` a walk and no more.
     words.store(END_HINT, position + 1);
     return true;
+  }
+
+  private damagedAt(position: number): Error {
+    return this.object.memory.corrupt(`${this.object.label} has no valid position ${position}`);
+  }
+
+  private lapOf(position: number): number {
+    const { lapStart, length } = this;
+    if (position >= lapStart && position < lapStart + length) return lapStart;
+    return (this.lapStart = Math.floor(position / length) * length);
   }
 }

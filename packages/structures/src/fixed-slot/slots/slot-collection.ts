@@ -7,15 +7,16 @@ import {
   type Signal,
   type Waiter,
 } from '@shmkit/pool/internal';
-import type { BoundCodec } from '@shmkit/serialize/internal';
 import { type Carrier, carrierFor } from '../carrier.js';
+import { type Encoded, Encoder, keep } from '../encoder.js';
+import { BackOff } from './back-off.js';
 import { Head } from './layout.js';
 import type { OpenedStore } from './open-store.js';
 import type { SlotStore } from './slot-store.js';
 
 /** A value on its way in. It has no bytes left once it is stored. */
 interface Offer {
-  encoded: Uint8Array | undefined;
+  encoded: Encoded | undefined;
 }
 
 /** The calls that a `BoundedQueue` and a `Stack` share. Those that do not wait are lock-free. */
@@ -26,12 +27,14 @@ export abstract class SlotCollection<T, Input> extends Handle {
   readonly maxBytes: number;
   readonly #object: SharedObject;
   readonly #store: SlotStore;
-  readonly #codec: BoundCodec<T, Input>;
+  readonly #encoder: Encoder<Input>;
   readonly #carrier: Carrier<T>;
   readonly #pushed: Signal;
   readonly #popped: Signal;
   readonly #pushes: Waiter<void, Offer>;
   readonly #pops: Waiter<T>;
+  readonly #pushBackOff: BackOff;
+  readonly #popBackOff: BackOff;
 
   protected constructor(name: string, { object, store, codec, wait }: OpenedStore<T, Input>) {
     super(name, object);
@@ -39,17 +42,22 @@ export abstract class SlotCollection<T, Input> extends Handle {
     this.maxBytes = store.geometry.maxBytes;
     this.#object = object;
     this.#store = store;
-    this.#codec = codec;
+    this.#encoder = new Encoder(codec);
     this.#carrier = carrierFor(codec);
     this.#pushed = object.signal(object.body + Head.pushed);
     this.#popped = object.signal(object.body + Head.popped);
+    this.#pushBackOff = new BackOff(wait === 'adaptive');
+    this.#popBackOff = new BackOff(wait === 'adaptive');
     this.#pushes = object.waiter<void, Offer>(
       {
         ordered: true,
         describe: () => `room in ${object.label}`,
         signals: () => [this.#popped],
-        attempt: (offer) =>
-          this.#put(offer.encoded as Uint8Array) ? (offer.encoded = undefined) : PENDING,
+        attempt: (offer) => {
+          while (!this.#put(offer.encoded as Encoded))
+            if (!this.#pushBackOff.rest()) return PENDING;
+          return (offer.encoded = undefined);
+        },
       },
       wait,
     );
@@ -58,7 +66,10 @@ export abstract class SlotCollection<T, Input> extends Handle {
         ordered: true,
         describe: () => `a value in ${object.label}`,
         signals: () => [this.#pushed],
-        attempt: () => (this.#take() ? this.#carrier.decode() : PENDING),
+        attempt: () => {
+          while (!this.#take()) if (!this.#popBackOff.rest()) return PENDING;
+          return this.#carrier.decode();
+        },
       },
       wait,
     );
@@ -88,8 +99,7 @@ export abstract class SlotCollection<T, Input> extends Handle {
     try {
       const offer: Offer = { encoded: this.#encode(value) };
       const promise = this.#pushes.wait(offer, options);
-      // They are the codec's scratch, or the caller's own bytes.
-      if (offer.encoded !== undefined) offer.encoded = new Uint8Array(offer.encoded);
+      if (offer.encoded !== undefined) offer.encoded = keep(offer.encoded);
       return promise;
     } catch (error) {
       return Promise.reject(error);
@@ -98,7 +108,9 @@ export abstract class SlotCollection<T, Input> extends Handle {
 
   /** Adds a value, and blocks the thread while there is no room. */
   pushSync(value: Input, options?: SyncWaitOptions): void {
-    this.#pushes.waitSync({ encoded: this.#encode(value) }, options);
+    const encoded = this.#encode(value);
+    if (options === undefined && this.#put(encoded)) return;
+    this.#pushes.waitSync({ encoded }, options);
   }
 
   /** Removes the next value; undefined when there is none. */
@@ -113,6 +125,7 @@ export abstract class SlotCollection<T, Input> extends Handle {
 
   /** Removes the next value, and blocks the thread while there is none. */
   popSync(options?: SyncWaitOptions): T {
+    if (options === undefined && this.#take()) return this.#carrier.decode();
     return this.#pops.waitSync(undefined, options);
   }
 
@@ -121,27 +134,32 @@ export abstract class SlotCollection<T, Input> extends Handle {
     return this.#store.fetch(this.#carrier, false) ? this.#carrier.decode() : undefined;
   }
 
-  /** Users' code may run in here, so it comes before anything is claimed. */
-  #encode(value: Input): Uint8Array {
-    const encoded = this.#codec.encode(value);
-    if (encoded.length <= this.maxBytes) return encoded;
-    throw new ShmError(
+  #encode(value: Input): Encoded {
+    const encoded = this.#encoder.encode(value);
+    if (encoded.bytes.length > this.maxBytes) throw this.#tooLong(encoded.bytes.length);
+    return encoded;
+  }
+
+  #tooLong(byteLength: number): ShmError {
+    return new ShmError(
       'ERR_SHM_LIMIT',
-      `The value takes ${encoded.length} bytes, and the maxBytes of ${this.#object.label} is ${this.maxBytes}. Split it, or create one with more.`,
+      `The value takes ${byteLength} bytes, and the maxBytes of ${this.#object.label} is ${this.maxBytes}. Split it, or create one with more.`,
     );
   }
 
-  #put(encoded: Uint8Array): boolean {
+  #put(encoded: Encoded): boolean {
     this.#object.assertUsable();
     if (!this.#store.push(encoded)) return false;
-    this.#pushed.notify();
+    this.#pushed.notifyIfMarked();
+    this.#pushBackOff.succeeded();
     return true;
   }
 
   #take(): boolean {
     this.#object.assertUsable();
     if (!this.#store.fetch(this.#carrier, true)) return false;
-    this.#popped.notify();
+    this.#popped.notifyIfMarked();
+    this.#popBackOff.succeeded();
     return true;
   }
 }

@@ -2,7 +2,8 @@ import { type Audit, fence, type SharedObject } from '@shmkit/pool/internal';
 import { Body } from '../body.js';
 import type { Carrier } from '../carrier.js';
 import { DeathWatch, isOwnerWord } from '../owners.js';
-import { type Geometry, Slot } from './layout.js';
+import type { Encoded } from '../encoder.js';
+import { type Geometry, LENGTH_BYTES, Slot } from './layout.js';
 import { Log } from './log.js';
 
 export const NO_SLOT = -1;
@@ -34,7 +35,7 @@ export abstract class SlotStore {
   abstract size(): number;
 
   /** False when there is no room. */
-  abstract push(value: Uint8Array): boolean;
+  abstract push(value: Encoded): boolean;
 
   /** Copies the next value into `carrier`, and perhaps removes it. False when there is none. */
   abstract fetch(carrier: Carrier<unknown>, remove: boolean): boolean;
@@ -48,7 +49,7 @@ export abstract class SlotStore {
     const { slotCount, maxBytes } = this.geometry;
     for (let slot = 0; slot < slotCount; slot++) {
       const claim = this.field(slot, Slot.claim);
-      const byteLength = this.field(slot, Slot.byteLength);
+      const byteLength = this.body.i32[this.valueOffset(slot) / 4];
       if (!isOwnerWord(claim)) audit.report(`slot ${slot} is claimed by ${claim}`);
       if (byteLength >>> 0 > maxBytes) audit.report(`slot ${slot} holds ${byteLength} bytes`);
     }
@@ -56,32 +57,47 @@ export abstract class SlotStore {
   }
 
   /** Claims and fills the first free slot from `start` on; NO_SLOT when it meets none. */
-  protected fill(start: number, value: Uint8Array): number {
-    const { slotCount, fieldBytes } = this.geometry;
-    for (let slot = start, left = slotCount; left > 0; left--, slot++) {
-      if (slot >= slotCount) slot = 0;
-      if (!this.claim(slot)) continue;
-      this.setField(slot, Slot.byteLength, value.length);
-      this.body.bytes.set(value, this.offsetOf(slot) + fieldBytes);
-      return slot;
+  protected fill(start: number, value: Encoded): number {
+    const { slotCount } = this.geometry;
+    for (let slot = start < slotCount ? start | 0 : 0, left = slotCount; left > 0; left--, slot++) {
+      if (slot === slotCount) slot = 0;
+      // The first look spares a long search its compare-exchanges.
+      if ((left === slotCount || !this.isInUse(slot)) && this.tryFill(slot, value)) return slot;
     }
     return NO_SLOT;
   }
 
+  /** Claims and fills one slot, if it is free. */
+  protected tryFill(slot: number, value: Encoded): boolean {
+    const { body } = this;
+    const claim = (this.offsetOf(slot) + Slot.claim) / 4;
+    // Sees the store in release.
+    const holder = Atomics.compareExchange(body.i32, claim, 0, this.self);
+    if (holder !== 0 && !this.takeOver(claim, holder)) return false;
+    if (this.isInUse(slot)) {
+      this.release(slot);
+      return false;
+    }
+    const at = this.valueOffset(slot);
+    body.i32[at / 4] = value.bytes.length;
+    body.write(at + LENGTH_BYTES, value);
+    return true;
+  }
+
   protected release(slot: number): void {
-    // Our append comes before this for the compare-exchange in claim.
+    // Our append comes before this for the compare-exchange in tryFill.
     fence();
     this.setField(slot, Slot.claim, 0);
   }
 
   /** The copy may be torn: it counts only if the slot is found to be still in use afterwards. */
   protected copy(slot: number, carrier: Carrier<unknown>): void {
-    const { maxBytes, fieldBytes } = this.geometry;
-    const byteLength = this.field(slot, Slot.byteLength);
+    const { maxBytes } = this.geometry;
+    const byteLength = this.body.i32[this.valueOffset(slot) / 4];
     if (!(byteLength >= 0 && byteLength <= maxBytes)) {
       throw this.corrupt(`a value of ${byteLength} bytes in slot ${slot}`);
     }
-    carrier.fetch(this.body, this.offsetOf(slot) + fieldBytes, byteLength);
+    carrier.fetch(this.body, this.valueOffset(slot) + LENGTH_BYTES, byteLength);
   }
 
   protected field(slot: number, field: number): number {
@@ -101,21 +117,18 @@ export abstract class SlotStore {
     return this.object.memory.corrupt(`${this.object.label} has ${what}`);
   }
 
-  private claim(slot: number): boolean {
+  private takeOver(claim: number, holder: number): boolean {
     const { self } = this;
-    const holder = this.field(slot, Slot.claim);
     // No user's code runs under a claim, so our own id is from a call that a throw cut short.
-    if (holder !== 0 && holder !== self && !this.deaths.isDead(holder)) return false;
-    if (this.isInUse(slot)) return false;
-    const word = (this.offsetOf(slot) + Slot.claim) / 4;
-    // Sees the store in release.
-    if (Atomics.compareExchange(this.body.i32, word, holder, self) !== holder) return false;
-    if (!this.isInUse(slot)) return true;
-    this.release(slot);
-    return false;
+    if (holder !== self && !this.deaths.isDead(holder)) return false;
+    return Atomics.compareExchange(this.body.i32, claim, holder, self) === holder;
+  }
+
+  private valueOffset(slot: number): number {
+    return this.geometry.firstValue + slot * this.geometry.valueBytes;
   }
 
   private offsetOf(slot: number): number {
-    return this.geometry.firstSlot + slot * this.geometry.slotBytes;
+    return this.geometry.firstFields + slot * this.geometry.fieldBytes;
   }
 }
