@@ -1,45 +1,22 @@
 // Streams 200,000 flights from one process to two, and kills one of the two midway.
-import { type ChildProcess, fork } from 'node:child_process';
-import { once } from 'node:events';
-import { Pool } from '@shmkit/pool';
+import { nextMessage, start, temporaryName } from '../processes.js';
 import { CREDIT } from './flight.js';
 import type { ProducerReport, Totals } from './reports.js';
 
 const FATAL_ID = 100_000;
-const name = `flights-${process.pid}`;
-const children: ChildProcess[] = [];
-
-function start(script: string): ChildProcess {
-  const child = fork(new URL(script, import.meta.url), [name, String(FATAL_ID)]);
-  children.push(child);
-  return child.on('exit', () => {
-    if (child.killed) return;
-    console.error(`${script} ended unexpectedly.`);
-    process.exit(1);
-  });
-}
-
-async function reportOf<T>(child: ChildProcess): Promise<T> {
-  const [message] = await once(child, 'message');
-  return message;
-}
+const name = temporaryName('flights');
 
 const format = (value: number): string => Math.round(value).toLocaleString('en-US');
 
-process.on('SIGINT', () => process.exit(130));
-process.on('exit', () => {
-  for (const child of children) child.kill('SIGKILL');
-  Pool.unlink(name);
-});
-
 console.log(`Streaming flights from one producer process to two consumer processes.`);
 console.log(`Data: ${CREDIT}.\n`);
-const producer = start('producer.js');
-const consumers = [start('consumer.js'), start('consumer.js')];
-await Promise.all(children.map(reportOf));
+const [producer, ...consumers] = ['producer.js', 'consumer.js', 'consumer.js'].map((script) =>
+  start(new URL(script, import.meta.url), name, FATAL_ID),
+);
+await Promise.all([producer, ...consumers].map(nextMessage));
 
-const producerReport = reportOf<ProducerReport>(producer);
-const consumerReports = consumers.map(reportOf<Totals>);
+const producerReport = nextMessage<ProducerReport>(producer);
+const consumerReports = consumers.map(nextMessage<Totals>);
 producer.send('start');
 
 // A consumer reports unasked only when it has hung on the fatal id.

@@ -30,6 +30,11 @@ export const cppBounce: Contender = {
   roles: [cpp('exchange/bounce.cpp')],
 };
 
+export const cppRingBounce: Contender = {
+  name: 'two C++ processes bouncing the record through rings',
+  roles: [cpp('exchange/ring-bounce.cpp')],
+};
+
 /** A reader that polls flat out keeps taking the writer's cache line; this one does not. */
 export const cppRingWithBackOff: Contender = {
   name: 'C++ ring whose reader backs off 10 µs',

@@ -18,7 +18,13 @@ function stream(name: string, style: Style, count = 1): Contender {
 }
 
 /** A case for the median, which has the target, and one for the 99th percentile. */
-function roundTrip(title: string, waiting: Waiting, peer: Contender, target: number): Case[] {
+function roundTrip(
+  title: string,
+  waiting: Waiting,
+  peer: Contender,
+  target: number,
+  ...others: Contender[]
+): Case[] {
   const name = `round trip, ${title}`;
   const role = (exportName: string): Role =>
     node('exchange/round-trip.js', exportName, { ...waiting });
@@ -29,7 +35,7 @@ function roundTrip(title: string, waiting: Waiting, peer: Contender, target: num
       unit: 'µs',
       metric: 'p50',
       ours,
-      peers: [{ contender: peer, target }],
+      peers: [{ contender: peer, target }, ...others.map((contender) => ({ contender }))],
       chart: !waiting.wait,
     },
     { name: `${name}, p99`, unit: 'µs', metric: 'p99', ours, peers: [{ contender: peer }] },
@@ -77,7 +83,13 @@ export const suite: Suite = {
       peers: [{ contender: peers.cppRing, target: 0.7 }, { contender: peers.cppRingWithBackOff }],
       chart: true,
     },
-    ...roundTrip("`wait: 'spin'`", { wait: 'spin', calls: 'sync' }, peers.cppBounce, 1 / 3),
+    ...roundTrip(
+      "`wait: 'spin'`",
+      { wait: 'spin', calls: 'sync' },
+      peers.cppBounce,
+      1 / 3,
+      peers.cppRingBounce,
+    ),
     ...roundTrip('promises, default waiting', { calls: 'promises' }, peers.socketRoundTrip, 5),
     ...roundTrip(
       "promises, `wait: 'park'`",
