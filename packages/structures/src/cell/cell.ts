@@ -201,7 +201,7 @@ export class Cell<T = unknown, Input = T> extends Handle {
     this.#object.assertUsable();
     const revision = this.#sides.write(encoded, this.#values.layoutId, onlyAt);
     // Releasing the writer's lock was the Atomics write that must come before this.
-    if (revision !== undefined) this.#changed.notifyIfMarked();
+    if (revision !== undefined) this.#changed.notify();
     return revision;
   }
 }

@@ -53,7 +53,7 @@ export class WriterLocks {
   release(index: number): void {
     // Publishes the write to the next holder's compare-exchange in tryAcquire.
     Atomics.store(this.words, index, 0);
-    this.released.notifyIfMarked();
+    this.released.notify();
   }
 
   private describe(index: number): string {

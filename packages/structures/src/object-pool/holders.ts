@@ -124,6 +124,6 @@ export class Holders {
   private announce(): void {
     // Seen by the second load in acquire.
     Atomics.add(this.releaseCount, 0, 1);
-    this.released.notifyIfMarked();
+    this.released.notify();
   }
 }

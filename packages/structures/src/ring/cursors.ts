@@ -57,14 +57,14 @@ export class Cursors {
     this.knownSpace -= count;
     // Publishes the items to the reader's load in distance.
     this.advance(WRITE, count);
-    this.written.notifyIfMarked();
+    this.written.notify();
   }
 
   consume(count: number): void {
     this.knownAvailable -= count;
     // Gives their room back to the writer's load in distance.
     this.advance(READ, count);
-    this.read.notifyIfMarked();
+    this.read.notify();
   }
 
   verify(audit: Audit): void {

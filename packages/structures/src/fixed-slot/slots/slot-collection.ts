@@ -150,7 +150,7 @@ export abstract class SlotCollection<T, Input> extends Handle {
   #put(encoded: Encoded): boolean {
     this.#object.assertUsable();
     if (!this.#store.push(encoded)) return false;
-    this.#pushed.notifyIfMarked();
+    this.#pushed.notify();
     this.#pushBackOff.succeeded();
     return true;
   }
@@ -158,7 +158,7 @@ export abstract class SlotCollection<T, Input> extends Handle {
   #take(): boolean {
     this.#object.assertUsable();
     if (!this.#store.fetch(this.#carrier, true)) return false;
-    this.#popped.notifyIfMarked();
+    this.#popped.notify();
     this.#popBackOff.succeeded();
     return true;
   }
