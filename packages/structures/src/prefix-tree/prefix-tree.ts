@@ -133,7 +133,7 @@ export class PrefixTree<K = string, V = unknown, Input = V>
   }
 
   /** Adds `by` to the key's value and returns the sum. A missing key counts as zero. */
-  increment(key: K, by?: number extends V ? number : never): number;
+  increment(key: K, ...by: number extends V ? [by?: number] : never): number;
   increment(key: K, by: bigint extends V ? bigint : never): bigint;
   increment(key: K, by: number | bigint = 1): number | bigint {
     return this.#compound.increment(key, by);

@@ -154,6 +154,14 @@ describe.each(Object.entries(queues))('a waiting pop of %s', (_, open) => {
     expect([it.values(), getEventListeners(controller.signal, 'abort')]).toEqual([[1], []]);
   });
 
+  test('is woken by the push, not by a later look', async () => {
+    const it = open(openPool(), { wait: 'park' });
+    const popped = it.pop();
+    it.add(1);
+    await new Promise(setImmediate);
+    expect(await Promise.race([popped, 'still waiting'])).toBe(1);
+  });
+
   test('never gets a push that is rolled back', async () => {
     const pool = openPool();
     const it = open(pool);

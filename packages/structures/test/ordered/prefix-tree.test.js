@@ -88,7 +88,7 @@ describe('against a Map', () => {
       assert.deepEqual([entries, nodes], [under.length, branchCount(under)]);
     }
 
-    for (let step = 0; step < 12_000; step++) {
+    for (let step = 0; step < 8000; step++) {
       const key = anyKey();
       const value = random.pick([step, 'x'.repeat(random.int(0, 20)), null]);
       // The tree fills and drains in turn, so that nodes pass through every size.

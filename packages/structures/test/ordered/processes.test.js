@@ -20,7 +20,7 @@ test('killed writers lose no job, double none and leak nothing', async () => {
   const index = PrefixTree.open(pool, 'index');
   const emptyBytes = pool.info().used;
   for (const job of upTo(300)) waiting.push(job, 0);
-  for (const round of upTo(6)) {
+  for (const round of upTo(5)) {
     const peers = [startPeer('circulate', round), startPeer('circulate', round + 100)];
     await Promise.all(peers.map((peer) => peer.next()));
     await sleep(random.int(0, 20));

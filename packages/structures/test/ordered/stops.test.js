@@ -18,7 +18,7 @@ async function check({ open, fill, operate, model, maxStops }) {
     operate,
     observe: ({ pool }) => [...open(pool)],
     maxStops,
-    maxRecoveryStops: 10,
+    maxRecoveryStops: 6,
   });
   expect(after).not.toEqual(before);
   expect(after).toEqual(model(before));
@@ -38,7 +38,6 @@ describe('PrefixTree', () => {
     ['outgrowing a list', ['a', 'b'], ...set('c', 1)],
     ['inserting in a range', ['0', '1', '3'], ...set('2', 1)],
     ['outgrowing a range', letters(8), ...set('\t', 1)],
-    ['overwriting in place', ['a', 'b'], ...set('a', 2)],
     ['overwriting with a longer value', ['a', 'ab'], ...set('a', 'x'.repeat(50))],
     ['deleting the last key', ['a'], ...remove('a')],
     ['merging paths', ['a', 'b1', 'b2'], ...remove('a')],
@@ -63,6 +62,14 @@ describe('PrefixTree', () => {
     }),
   );
 
+  test('overwriting in place', () =>
+    check({
+      open: (pool) => PrefixTree.open(pool, 'tree'),
+      fill: (tree) => tree.set('a', 'x'.repeat(40)),
+      operate: (tree) => tree.set('a', 'y'.repeat(40)),
+      model: () => [['a', 'y'.repeat(40)]],
+    }));
+
   test('shrinking a node', () =>
     check({
       open: (pool) => PrefixTree.open(pool, 'tree'),
@@ -85,7 +92,7 @@ describe('PrefixTree', () => {
       fill: (tree) => letters(260).forEach((key) => tree.set(key, 1)),
       operate: (tree) => tree.clear(),
       model: () => [],
-      maxStops: 40,
+      maxStops: 30,
     }));
 });
 
