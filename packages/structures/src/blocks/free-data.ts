@@ -1,7 +1,5 @@
 import type { SharedObject } from '@shmkit/pool/internal';
-
-/** The journal always has room for this many frees. */
-const MAX_FREED_SINGLY = 256;
+import { MAX_FREED_SINGLY } from './journal-room.js';
 
 /**
  * Frees all `blockCount` data blocks of an object, inside a write. It needs no room, and only a

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { alignUp, type Memory, REF_BYTES, type SharedObject } from '@shmkit/pool/internal';
+import { MAX_FREED_SINGLY, MAX_IN_PLACE_BYTES } from '../blocks/journal-room.js';
 import { keyBytes } from '../keys/key-bytes.js';
 import { Buckets } from './buckets.js';
 import { bucketFor, hashWords, precedes } from './hash.js';
@@ -14,11 +15,6 @@ import {
   Table,
   valueStart,
 } from './layout.js';
-
-/** A value up to this size is overwritten where it lies: the journal always has room for it. */
-const MAX_IN_PLACE_BYTES = 8192;
-/** Up to this many entries, `clear` frees them one by one. The journal has room for that too. */
-const MAX_FREED_SINGLY = 256;
 
 // Indexes of words.
 const SIZE = Table.size / 4;

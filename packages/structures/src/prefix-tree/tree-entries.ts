@@ -1,4 +1,5 @@
 import type { SharedObject } from '@shmkit/pool/internal';
+import { MAX_IN_PLACE_BYTES } from '../blocks/journal-room.js';
 import { keyBytes } from '../keys/key-bytes.js';
 import { layoutIdOf, leafBytes, valueBytesOf, valueOffsetOf } from '../radix/leaves.js';
 import type { RadixTree } from '../radix/radix-tree.js';
@@ -6,9 +7,6 @@ import { findLeaf } from '../radix/search.js';
 import { captureLeaf } from '../radix/walk.js';
 import type { EntryAccess } from '../values/compound-writes.js';
 import type { StoredValues } from '../values/stored-values.js';
-
-/** A value up to this size is overwritten where it lies: the journal always has room for it. */
-const MAX_IN_PLACE_BYTES = 8192;
 
 /** A tree's operations on the entry whose key is in `keyBytes`. Each is atomic. */
 export class TreeEntries<V, Input> implements EntryAccess {

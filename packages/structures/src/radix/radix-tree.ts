@@ -93,10 +93,16 @@ export class RadixTree {
     if (top === 0) {
       this.object.setRef(this.head + Head.top, leaf);
     } else {
-      const { shared, label, nearestLabel, subtree, path, height } = descend(memory, top, key, keyBytes);
+      const { shared, label, nearestLabel, subtree, path, height } = descend(
+        memory,
+        top,
+        key,
+        keyBytes,
+      );
       const home = this.slotIn(height > 0 ? path[height - 1] : 0, leaf);
       const isBranch = branchesAt(memory, subtree, shared);
-      if (label === nearestLabel) return this.nodes.replace(isBranch ? slotAt(subtree, 0) : home, leaf);
+      if (label === nearestLabel)
+        return this.nodes.replace(isBranch ? slotAt(subtree, 0) : home, leaf);
       if (isBranch) {
         this.nodes.add(home, label, leaf);
       } else {
@@ -112,7 +118,7 @@ export class RadixTree {
     const { memory } = this;
     let slot = this.slotIn(0, leaf);
     let above = slot;
-    for (let depth = ABOVE_TOP, at; (at = memory.ref(slot)) !== leaf; ) {
+    for (let depth = ABOVE_TOP, at; (at = memory.ref(slot)) !== leaf;) {
       depth = depthBelow(memory, at, depth);
       above = slot;
       slot = this.slotIn(at, leaf);

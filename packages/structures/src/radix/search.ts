@@ -57,7 +57,7 @@ export function descend(memory: Memory, top: number, key: Uint8Array, length: nu
   const { path } = descent;
   let height = 0;
   let at = top;
-  for (let depth = ABOVE_TOP; isNode(memory, at); ) {
+  for (let depth = ABOVE_TOP; isNode(memory, at);) {
     depth = depthBelow(memory, at, depth);
     const child = depth < length ? childOf(memory, at, key[depth]) : 0;
     if (child === 0) break;
@@ -92,7 +92,12 @@ export function seekLeaf(
   // The closest subtree that lies wholly on the wanted side of the cut.
   let beside = 0;
   if (branchesAt(memory, subtree, shared)) {
-    beside = scan(memory, subtree, rankOf(memory, subtree, label) - (direction > 0 ? 0 : 1), direction);
+    beside = scan(
+      memory,
+      subtree,
+      rankOf(memory, subtree, label) - (direction > 0 ? 0 : 1),
+      direction,
+    );
   } else if ((nearestLabel >= label ? 1 : -1) === direction) {
     beside = subtree;
   }
@@ -105,7 +110,12 @@ export function seekLeaf(
 }
 
 /** The node or leaf that holds exactly the keys that begin with a prefix, or 0. */
-export function findSubtree(memory: Memory, top: number, prefix: Uint8Array, length: number): number {
+export function findSubtree(
+  memory: Memory,
+  top: number,
+  prefix: Uint8Array,
+  length: number,
+): number {
   if (top === 0) return 0;
   const { shared, subtree } = descend(memory, top, prefix, length);
   return shared === length ? subtree : 0;
