@@ -12,4 +12,4 @@ export {
   invalidArgument,
 } from '@shmkit/native/internal';
 export { checkName } from '@shmkit/pool/internal';
-export { type EndpointOptions, MAX_CAPACITY } from './hub/options.js';
+export { ENDPOINT_OPTION_KEYS, type EndpointOptions, MAX_CAPACITY } from './hub/options.js';

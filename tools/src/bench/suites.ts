@@ -6,6 +6,7 @@ export const suiteNames: string[] = [
   'maps',
   'prefix-tree',
   'allocators',
+  'bridge',
   'fixed-slot',
   'sync',
 ];

@@ -1,3 +1,4 @@
+import type { WaitOptions } from '@shmkit/pool';
 import { PENDING, type Waiter } from '@shmkit/pool/internal';
 import { readerLayoutIds } from '../hub/compatibility.js';
 import { Endpoint } from '../hub/endpoint.js';
@@ -29,7 +30,7 @@ export class ConsumerWatch extends Endpoint {
     return readerLayoutIds(this.#hub).size > 0;
   }
 
-  waitForConsumer(): Promise<void> {
-    return this.#joined.wait();
+  waitForConsumer(options?: WaitOptions): Promise<void> {
+    return this.#joined.wait(undefined, options);
   }
 }

@@ -7,8 +7,9 @@ import { type Hub, openHub } from '../hub/hub.js';
 import { capacityOf, type SenderOptions } from '../hub/options.js';
 import { NO_ROOM } from '../lanes/arena.js';
 import { Claims } from '../queue/claims.js';
+import { dropAsDeadLetter } from '../queue/drops.js';
 import { exchangeKind } from '../queue/kind.js';
-import { DropReason } from '../queue/layout.js';
+import { DropReason, held, RETURNED } from '../queue/layout.js';
 import { Outlet } from '../queue/outlet.js';
 import { encodedCodec } from './codecs.js';
 import { originBytes, writeOrigin } from './origins.js';
@@ -113,6 +114,22 @@ export class Relay extends Endpoint {
     const reason = ledger.dropReason(id);
     if (reason === undefined) return 'consumed';
     return reason === DropReason.discarded ? 'discarded' : 'dead letter';
+  }
+
+  /** Makes dead letters of the records that consumers were offered, and that none could decode. */
+  giveUpRefused(): void {
+    const hub = this.#hub;
+    const ours = held(hub.self);
+    hub.object.assertUsable();
+    for (const claims of this.#outlet.ledger.lanes) {
+      const [first, end] = claims.window();
+      for (let position = first; position < end && claims.lane.isCurrent; position++) {
+        const isRefused = claims.at(position) === RETURNED && claims.deliveries(position) === 0;
+        if (!isRefused || !claims.swap(position, RETURNED, ours)) continue;
+        if (claims.lane.isCurrent) dropAsDeadLetter(hub, claims, position, ours);
+        else claims.store(position, RETURNED); // The lane has passed to another writer meanwhile.
+      }
+    }
   }
 
   /** No id up to this one is pending. */
