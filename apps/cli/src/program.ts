@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { registerBridge } from './commands/bridge.js';
 
 const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
 
@@ -9,5 +10,6 @@ export function createProgram(): Command {
     .description('Look at, feed, back up and tidy shmkit pools and exchanges')
     .version(version)
     .exitOverride();
+  registerBridge(program);
   return program;
 }

@@ -21,7 +21,10 @@ redisTest(
   async () => {
     const { here, there, server, drained } = await createWorld(DURABLE);
     const [producer, consumer] = [here.producer({ capacity: 256 }), there.consumer()];
-    const start = { out: () => here.spawn('out'), in: () => there.spawn('in', { capacity: 256 }) };
+    const start = {
+      out: () => here.spawn('out', { maxEntries: 8 }),
+      in: () => there.spawn('in', { capacity: 256 }),
+    };
     const bridges = { out: start.out(), in: start.in() };
     const faults = [];
     let [newest, isSending] = [0, true];
