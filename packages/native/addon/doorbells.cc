@@ -21,6 +21,15 @@ Napi::Value Wait(Arguments args) {
   return Result(args, ready > 0 ? sys::Drain(fd) : ready);
 }
 
+Napi::Value WaitForAny(Arguments args) {
+  auto list = args[0].As<Napi::Int32Array>();
+  int* fds = list.Data();
+  size_t count = list.ElementLength();
+  int error = sys::KeepReadable(fds, count, args[1].As<Napi::Number>().DoubleValue());
+  for (size_t i = 0; i < count; i++) fds[i] = !error && fds[i] >= 0 && sys::Drain(fds[i]);
+  return Result(args, error);
+}
+
 Napi::Value Watch(Arguments args) {
   int fd = Int(args[0]);
   Watcher* watcher;
@@ -45,6 +54,7 @@ void ExportDoorbells(Exports& exports) {
   exports.Add<MakeFifo>("makeFifo");
   exports.Add<Ring>("ring");
   exports.Add<Wait>("wait");
+  exports.Add<WaitForAny>("waitForAny");
   exports.Add<Watch>("watch");
   exports.Add<Unwatch>("unwatch");
   exports.Add<Yield>("yield");

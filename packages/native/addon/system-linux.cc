@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <vector>
 
 #include "system.h"
 
@@ -175,15 +176,32 @@ bool Drain(int fd) {
   }
 }
 
-int WaitReadable(int fd, int otherFd, double timeoutMs) {
-  pollfd fds[] = {{fd, POLLIN, 0}, {otherFd, POLLIN, 0}};
+static int Poll(pollfd* fds, size_t count, double timeoutMs) {
   auto nanoseconds = static_cast<int64_t>(timeoutMs * 1e6);
   timespec timeout = {nanoseconds / 1'000'000'000, nanoseconds % 1'000'000'000};
-  if (ppoll(fds, 2, timeoutMs < 0 ? nullptr : &timeout, nullptr) < 0) {
+  if (ppoll(fds, count, timeoutMs < 0 ? nullptr : &timeout, nullptr) < 0) {
     return errno == EINTR ? 0 : -errno;
   }
-  if ((fds[0].revents | fds[1].revents) & POLLNVAL) return -EBADF;
+  for (size_t i = 0; i < count; i++) {
+    if (fds[i].revents & POLLNVAL) return -EBADF;
+  }
+  return 0;
+}
+
+int WaitReadable(int fd, int otherFd, double timeoutMs) {
+  pollfd fds[] = {{fd, POLLIN, 0}, {otherFd, POLLIN, 0}};
+  if (int error = Poll(fds, 2, timeoutMs)) return error;
   return (fds[0].revents ? 1 : 0) | (fds[1].revents ? 2 : 0);
+}
+
+int KeepReadable(int* fds, size_t count, double timeoutMs) {
+  std::vector<pollfd> polled(count);
+  for (size_t i = 0; i < count; i++) polled[i] = {fds[i], POLLIN, 0};
+  int error = Poll(polled.data(), count, timeoutMs);
+  for (size_t i = 0; i < count; i++) {
+    if (!polled[i].revents) fds[i] = -1;
+  }
+  return error;
 }
 
 void Yield() { sched_yield(); }

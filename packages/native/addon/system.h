@@ -57,6 +57,8 @@ bool Drain(int fd);
 // Bit 0 is set when `fd` is readable, bit 1 for `otherFd`; either may be -1.
 // Returns 0 on a time-out and on EINTR: the caller owns the deadline.
 int WaitReadable(int fd, int otherFd, double timeoutMs);
+// The same for any number of descriptors. Sets those that are not readable to -1.
+int KeepReadable(int* fds, size_t count, double timeoutMs);
 void Yield();
 
 }  // namespace shmkit::sys

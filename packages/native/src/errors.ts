@@ -16,6 +16,7 @@ export type ShmErrorCode =
   | 'ERR_SHM_DEAD_LETTER' // The record was set aside after too many deliveries.
   | 'ERR_SHM_DISCARDED' // The record was dropped before anyone consumed it.
   | 'ERR_SHM_ABANDONED' // Whoever promised the result died or closed its handle.
+  | 'ERR_SHM_ENDED' // The channel or stream has been ended for everyone.
   | 'ERR_SHM_UNSUPPORTED' // The platform, runtime or file system cannot do it.
   | 'ERR_SHM_SYSTEM'; // A system call failed for some other reason, given in `cause`.
 

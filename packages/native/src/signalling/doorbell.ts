@@ -60,6 +60,14 @@ export class Doorbell {
     return new Doorbell(replaceFifo(path, mode));
   }
 
+  /** Blocks until one of them is rung, for `timeoutMs` at most, and says which were. It may return early. */
+  static waitForAnySync(doorbells: readonly Doorbell[], timeoutMs: number): boolean[] {
+    const fds = Int32Array.from(doorbells, (doorbell) => doorbell.descriptor());
+    const result = native().waitForAny(fds, timeoutMs > 0 ? Math.min(timeoutMs, SLICE_MS) : 0);
+    checked(result, 'wait on', doorbells[0].file.path);
+    return Array.from(fds, Boolean);
+  }
+
   /**
    * Calls `onRing` from the event loop after rings, in place of any earlier callback. It does not
    * keep the process alive, and does not hear the rings that `waitSync` takes.

@@ -48,6 +48,8 @@ export interface Binding {
   makeFifo(path: string): number;
   ring(fd: number): void;
   wait(fd: number, timeoutMs: number): number;
+  /** Replaces each descriptor by 1 when it was rung, else by 0. */
+  waitForAny(fds: Int32Array, timeoutMs: number): number;
   /** `callback` must not throw. */
   watch(fd: number, callback: () => void, useLibuv: boolean): WatcherHandle | number;
   unwatch(watcher: WatcherHandle): void;

@@ -10,9 +10,7 @@ import {
   type WaitOptions,
 } from './wait-options.js';
 import { Attempts, PENDING, type Pending, type Waitable } from './waitable.js';
-
-/** How often a blocked thread looks at signals of pools other than the one whose bell it sleeps on. */
-const OTHER_POOLS_MS = 1;
+import { Waker } from './waker.js';
 
 /** What a waiter needs to know about the handle that it waits for. */
 export interface WaitContext {
@@ -125,7 +123,7 @@ export class Waiter<T, A = void> {
   private park(argument: A, timeoutMs: number): void {
     const signals = this.waitable.signals(argument);
     const { waker } = signals[0];
-    const onePool = signals.every((signal) => signal.waker === waker);
-    waker.parkSync(Math.max(0, onePool ? timeoutMs : Math.min(timeoutMs, OTHER_POOLS_MS)));
+    if (signals.every((signal) => signal.waker === waker)) waker.parkSync(Math.max(0, timeoutMs));
+    else Waker.parkAllSync([...new Set(signals.map((signal) => signal.waker))], timeoutMs);
   }
 }

@@ -57,6 +57,14 @@ export class Waker {
     if (this.listen().waitSync(Math.ceil(timeoutMs))) this.wakeSoon();
   }
 
+  /** The same for the doorbells of several pools. */
+  static parkAllSync(wakers: readonly Waker[], timeoutMs: number): void {
+    const doorbells = wakers.map((waker) => waker.listen());
+    Doorbell.waitForAnySync(doorbells, Math.ceil(timeoutMs)).forEach((wasRung, index) => {
+      if (wasRung) wakers[index].wakeSoon();
+    });
+  }
+
   ring(slot: number): void {
     if (slot === this.slot) return this.wakeSoon();
     const owner = this.participants.ownerAt(slot);
@@ -69,7 +77,17 @@ export class Waker {
     known?.pull.ring();
   }
 
+  /** Does now what a ring would. */
+  wakeAll(): void {
+    const { sleepers } = this;
+    if (sleepers.size === 0) return;
+    this.sleepers = new Set();
+    for (const sleeper of sleepers) sleeper.wake();
+  }
+
   close(): void {
+    // Whoever is left waits on several pools at once, and now finds this one closed.
+    this.wakeAll();
     this.sleepers.clear();
     this.forgetExit?.();
     this.doorbell?.close();
@@ -83,12 +101,5 @@ export class Waker {
       this.wakeScheduled = false;
       this.wakeAll();
     });
-  }
-
-  private wakeAll(): void {
-    const { sleepers } = this;
-    if (sleepers.size === 0) return;
-    this.sleepers = new Set();
-    for (const sleeper of sleepers) sleeper.wake();
   }
 }
