@@ -5,6 +5,7 @@ export { alignUp, LINE_BYTES, REF_BYTES } from './file/layout.js';
 export type { Memory } from './file/memory.js';
 export { blockSize } from './heap/layout.js';
 export { checkName, type ObjectSettings } from './objects/directory.js';
+export { decodeError, encodeError } from './objects/error-text.js';
 export { Handle } from './objects/handle.js';
 export { type Audit, defineKind, type ObjectKind } from './objects/kinds.js';
 export { type ObjectRequest, openObject } from './objects/open-object.js';

@@ -1,12 +1,11 @@
 import { ShmError } from '@shmkit/native';
 import type { Pool, SyncWaitOptions, WaitMode, WaitOptions } from '@shmkit/pool';
-import { defineKind, Handle, type Signal } from '@shmkit/pool/internal';
+import { decodeError, defineKind, encodeError, Handle, type Signal } from '@shmkit/pool/internal';
 import { Acquirer } from '../sync/acquirer.js';
 import { OutcomeState } from '../sync/layout.js';
 import { LockWord } from '../sync/lock-word.js';
 import { checkOpenOptions } from '../sync/open.js';
 import { Outcome, type ValueOptions } from '../sync/outcome.js';
-import { decodeError, encodeError } from './error-text.js';
 import { Body, BODY_BYTES } from './layout.js';
 
 /** `'abandoned'`: whoever promised the result died or closed its handle without giving one. */

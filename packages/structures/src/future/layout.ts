@@ -7,4 +7,3 @@ import { LOCK_BYTES, OUTCOME_BYTES } from '../sync/layout.js';
  */
 export const Body = { promiser: OUTCOME_BYTES, changed: OUTCOME_BYTES + LOCK_BYTES } as const;
 export const BODY_BYTES = Body.changed + SIGNAL_BYTES;
-export const MAX_ERROR_BYTES = 16 * 1024 * 1024;

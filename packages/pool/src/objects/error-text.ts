@@ -1,6 +1,7 @@
 import { ShmError } from '@shmkit/native';
 import { describeValue } from '@shmkit/native/internal';
-import { MAX_ERROR_BYTES } from './layout.js';
+
+const MAX_ERROR_BYTES = 16 * 1024 * 1024;
 
 interface StoredError {
   name: string;
