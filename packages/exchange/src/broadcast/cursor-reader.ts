@@ -1,8 +1,7 @@
-import { fence } from '@shmkit/pool/internal';
-import { type BoundCodec, type Region, regionOf } from '@shmkit/serialize/internal';
+import type { BoundCodec } from '@shmkit/serialize/internal';
 import type { Lane } from '../lanes/lane.js';
 import { LaneReader, NONE } from '../lanes/lane-reader.js';
-import { VARIABLE } from '../lanes/layout.js';
+import { RecordCopy } from '../lanes/record-copy.js';
 import { cursorIndex, CURSORS_BYTES } from './layout.js';
 
 /** One subscriber's end of a lane whose publisher waits for it. */
@@ -50,8 +49,6 @@ export class CursorReader<T> extends LaneReader<T> {
   }
 }
 
-const SCRATCH_BYTES = 4096;
-const SHORT_COPY_BYTES = 256;
 /** After being overrun this often in one call, it lets its caller have a turn. */
 const MAX_OVERRUNS = 16;
 
@@ -60,10 +57,8 @@ const MAX_OVERRUNS = 16;
  * checks by the tail that the publisher had not begun to overwrite it.
  */
 export class LossyReader<T> extends CursorReader<T> {
-  private readonly scratch = regionOf(new ArrayBuffer(SCRATCH_BYTES));
-  /** Holds the record that `next` last gave. */
-  private copy: Region = this.scratch;
-  private copyBytes = 0;
+  /** Of the record that `next` last gave. */
+  private readonly copy = new RecordCopy(this.lane, (position) => this.lane.tail <= position);
 
   constructor(
     lane: Lane,
@@ -79,7 +74,7 @@ export class LossyReader<T> extends CursorReader<T> {
     for (let overruns = 0; overruns < MAX_OVERRUNS; overruns++) {
       if (this.position >= this.head && !this.loadHead()) break;
       this.missUpTo(this.head - lane.capacity);
-      if (this.copyOut(this.position)) return this.position++;
+      if (this.copy.make(this.position)) return this.position++;
       this.missUpTo(lane.tail);
       this.head = this.position;
       this.release();
@@ -88,9 +83,7 @@ export class LossyReader<T> extends CursorReader<T> {
   }
 
   override decode(): T {
-    const { copy } = this;
-    this.copy = this.scratch;
-    return this.reader(copy, 0, this.copyBytes);
+    return this.copy.decode(this.reader);
   }
 
   /** Only the retiring of a lane reads this cursor, and nobody waits for it. */
@@ -100,42 +93,13 @@ export class LossyReader<T> extends CursorReader<T> {
 
   /** Nothing here can hold the publisher back, so this is a copy. */
   override pin(): Uint8Array {
-    const { copy } = this;
-    const bytes = new Uint8Array(copy.bytes.buffer, 0, this.copyBytes);
-    this.copy = this.scratch;
     this.release();
-    return copy === this.scratch ? bytes.slice() : bytes;
+    return this.copy.takeBytes();
   }
 
   private missUpTo(position: number): void {
     if (position <= this.position) return;
     this.onMissed(position - this.position);
     this.position = position;
-  }
-
-  private isIntact(position: number): boolean {
-    fence();
-    return this.lane.tail <= position;
-  }
-
-  private copyOut(position: number): boolean {
-    const { lane, memory } = this;
-    const byteLength = lane.lengthAt(position);
-    const payload = lane.uncheckedPayloadAt(position);
-    if (lane.recordBytes === VARIABLE) {
-      if (!this.isIntact(position)) return false;
-      memory.assertInHeap(payload, byteLength, 'a published value');
-    }
-    const copy = byteLength > SCRATCH_BYTES ? regionOf(new ArrayBuffer(byteLength)) : this.scratch;
-    if (byteLength > SHORT_COPY_BYTES) {
-      copy.bytes.set(new Uint8Array(memory.i32.buffer, payload, byteLength));
-    } else {
-      for (let at = 0; at < byteLength; at += 4) {
-        copy.view.setInt32(at, memory.view.getInt32(payload + at, true), true);
-      }
-    }
-    this.copy = copy;
-    this.copyBytes = byteLength;
-    return this.isIntact(position);
   }
 }

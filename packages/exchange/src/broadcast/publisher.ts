@@ -8,10 +8,10 @@ import { type Hub, openHub } from '../hub/hub.js';
 import { SENDER_OPTION_KEYS } from '../hub/options.js';
 import { readerWaiter } from '../hub/peer-wait.js';
 import { laneBytes } from '../lanes/lane-list.js';
-import type { Sender } from '../lanes/sender.js';
+import { Sender } from '../lanes/sender.js';
 import { BroadcastEndpoint } from './broadcast-endpoint.js';
 import { broadcastKind } from './kind.js';
-import { openSender, type PublisherOptions, shapeOf } from './open-sender.js';
+import { openWriter, type PublisherOptions, shapeOf } from './open-writer.js';
 
 const OPTION_KEYS = [...SENDER_OPTION_KEYS, 'overflow', 'history'];
 
@@ -39,7 +39,13 @@ export class Publisher<T, Input = T> extends BroadcastEndpoint {
     const shape = shapeOf(options, bound.size);
     return openHub(
       { name, kind: broadcastKind, options, expectedBytes: laneBytes(shape) },
-      (hub) => new Publisher(name, hub, codec, openSender(hub, bound, shape)),
+      (hub) =>
+        new Publisher(
+          name,
+          hub,
+          codec,
+          new Sender(hub, openWriter(hub, bound.layout, shape), bound),
+        ),
     );
   }
 

@@ -9,6 +9,7 @@ import { type Hub, openHub } from '../hub/hub.js';
 import { ENDPOINT_OPTION_KEYS, type EndpointOptions, MAX_CAPACITY } from '../hub/options.js';
 import { NONE } from '../lanes/lane-reader.js';
 import { checkDrain, DEFAULT_DRAIN_LIMIT, notSynchronous, Receiver } from '../lanes/receiver.js';
+import { makeSelectable } from '../select/ports.js';
 import { BroadcastEndpoint } from './broadcast-endpoint.js';
 import { Feed } from './feed.js';
 import { broadcastKind } from './kind.js';
@@ -45,6 +46,7 @@ export class Subscriber<T> extends BroadcastEndpoint implements AsyncIterable<T>
     this.#feed = feed;
     this.#viewer = new Viewer(hub.object, codec);
     this.#values = new Receiver(hub, () => feed.take(), patrol);
+    makeSelectable(this, this.#values);
     this.#frames = new Receiver(hub, () => this.#takeFrame(), patrol);
   }
 

@@ -30,7 +30,20 @@ export function admitWriter(hub: Hub, lanes: Lane[], layout: string): void {
   const readers = readerLayoutIds(hub);
   for (const layoutId of readers) assertReadable(layout, hub.object.layouts.get(layoutId));
   if (readers.size > 0) return;
-  for (const other of layoutsOf(hub, lanes)) {
+  assertRelated(layout, layoutsOf(hub, lanes));
+}
+
+/** Seats a handle that may go on to write or to read, unless it could do neither. Call it inside `write`. */
+export function admitPeer(hub: Hub, lanes: Lane[], layout: string): void {
+  const { seats, object } = hub;
+  const slots = [...seats.liveSlots(Role.writer), ...seats.liveSlots(Role.reader)];
+  const seated = slots.map((slot) => object.layouts.get(seats.layoutIdAt(slot)));
+  assertRelated(layout, new Set([...layoutsOf(hub, lanes), ...seated]));
+  hub.takeSeat(Role.writer, object.layouts.intern(layout));
+}
+
+function assertRelated(layout: string, others: Set<string>): void {
+  for (const other of others) {
     if (layoutVersion(other) !== layoutVersion(layout)) continue;
     try {
       assertReadable(other, layout);

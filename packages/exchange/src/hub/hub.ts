@@ -4,6 +4,8 @@ import {
   checkWaitMode,
   type Memory,
   type ObjectKind,
+  type ObjectRequest,
+  type ObjectSettings,
   openObject,
   PoolCore,
   type SharedObject,
@@ -94,20 +96,25 @@ export interface HubRequest {
   readonly options: EndpointOptions;
   /** What the opener will allocate. A new file starts with room for it, or is not made at all. */
   readonly expectedBytes?: number;
+  /** What this kind keeps in the body, after the hub's own fields. */
+  readonly extraBytes?: number;
+  /** The stored settings that the opener insists on, and what a new hub gets for the rest. */
+  readonly stored?: Pick<ObjectRequest<ObjectSettings>, 'settings' | 'defaults'>;
 }
 
 const BASE_FILE_BYTES = 256 * 1024;
 
 /** Opens an exchange's pool and hub, and builds a handle on them. Closes them when that fails. */
 export function openHub<H>(request: HubRequest, build: (hub: Hub) => H): H {
-  const { name, kind, options, expectedBytes = 0 } = request;
+  const { name, kind, options, expectedBytes = 0, extraBytes = 0, stored } = request;
   const waitMode = checkWaitMode(options.wait);
   const maxSize = typeof options.maxSize === 'number' ? options.maxSize : 2 ** 32;
   const size = Math.min(BASE_FILE_BYTES + expectedBytes, Math.max(maxSize, BASE_FILE_BYTES));
   const core = PoolCore.open(name, { ...options, size }, kind.name);
   try {
     const label = `${kind.name} ${describeValue(name)}`;
-    const object = openObject(core, { kind, name: kind.name, label, bodyBytes: () => HUB_BYTES });
+    const bodyBytes = (): number => HUB_BYTES + extraBytes;
+    const object = openObject(core, { ...stored, kind, name: kind.name, label, bodyBytes });
     return build(new Hub(object, waitMode));
   } catch (error) {
     core.close();

@@ -35,6 +35,12 @@ export class Seats {
     Atomics.store(this.words, slot * SEAT_WORDS + Seat.owner / 4, self);
   }
 
+  /** For a handle that is seated, and has begun to play another role. */
+  changeRole(role: Role): void {
+    const slot = slotOf(this.object.core.participants.self);
+    Atomics.store(this.words, slot * SEAT_WORDS + Seat.role / 4, role);
+  }
+
   /** Empties a seat, unless somebody else has taken it since. */
   vacate(slot: number, owner: number): void {
     Atomics.compareExchange(this.words, slot * SEAT_WORDS + Seat.owner / 4, owner, 0);

@@ -38,6 +38,7 @@ export const LaneField = {
   anchor: 80,
   isRelayed: 88, // i32: each value is followed by its origin (raw/layout.ts)
   head: 128, // i32, the low bits of the position after the newest record
+  intent: 132, // i32, in a channel or stream: the head that the writer is about to publish
   tail: 256, // i32, the low bits of the oldest position that the writer has not begun to overwrite
   freed: 384,
   state: 384 + SIGNAL_BYTES,

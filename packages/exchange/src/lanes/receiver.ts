@@ -12,6 +12,11 @@ interface Loop {
   isLeft: boolean;
 }
 
+/** Whether a `take` threw because its channel or stream has ended, and has nothing left. */
+export function isEnd(error: unknown): boolean {
+  return error instanceof ShmError && error.code === 'ERR_SHM_ENDED';
+}
+
 /** The ways to wait for what `take` gives: a promise, a blocking call and an async iterator. */
 export class Receiver<R> {
   readonly waitable: Waitable<R>;
@@ -19,7 +24,7 @@ export class Receiver<R> {
   private steps: Waiter<Step<R>, Loop> | undefined;
 
   constructor(
-    private readonly hub: Hub,
+    readonly hub: Hub,
     private readonly take: () => R | Pending,
     patrol?: () => void,
   ) {
@@ -45,8 +50,13 @@ export class Receiver<R> {
       patrol: () => this.waitable.patrol?.(),
       attempt: (loop) => {
         if (loop.isLeft) return DONE;
-        const value = this.take();
-        return value === PENDING ? PENDING : { done: false, value };
+        try {
+          const value = this.take();
+          return value === PENDING ? PENDING : { done: false, value };
+        } catch (error) {
+          if (isEnd(error)) return DONE;
+          throw error;
+        }
       },
       cancel: () => (core.closed ? DONE : PENDING),
     }));

@@ -7,6 +7,7 @@ import { Viewer } from '../frames/viewer.js';
 import { type Hub, openHub } from '../hub/hub.js';
 import { ENDPOINT_OPTION_KEYS, type EndpointOptions } from '../hub/options.js';
 import { checkDrain, DEFAULT_DRAIN_LIMIT, Receiver } from '../lanes/receiver.js';
+import { makeSelectable } from '../select/ports.js';
 import type { BorrowedMessage } from './borrowed-message.js';
 import type { RecordHandler } from './claim-reader.js';
 import { checkMaxDeliveries, type DeliveryOptions, ExchangeEndpoint } from './exchange-endpoint.js';
@@ -44,6 +45,7 @@ export class Consumer<T> extends ExchangeEndpoint<T> implements AsyncIterable<Me
     this.#viewer = new Viewer(hub.object, codec);
     this.#intake = intake;
     this.#messages = new Receiver(hub, () => intake.take(), patrol);
+    makeSelectable(this, this.#messages);
     this.#borrowed = new Receiver(hub, () => intake.takeInPlace(this.#viewer), patrol);
   }
 

@@ -47,7 +47,7 @@ export function shapeOf(capacity: Capacity, recordBytes: number | undefined): La
 }
 
 /** Lets the producer overwrite what is settled. */
-class SettledGate implements Gate {
+export class SettledGate implements Gate {
   readonly window: number;
   readonly retained = 0;
   readonly dropsUnread = false;

@@ -1,5 +1,4 @@
 import { checkChoice, checkInteger } from '@shmkit/native/internal';
-import type { BoundCodec } from '@shmkit/serialize/internal';
 import { admitWriter } from '../hub/compatibility.js';
 import type { Hub } from '../hub/hub.js';
 import { Role } from '../hub/layout.js';
@@ -12,7 +11,6 @@ import {
   setLaneSetting,
 } from '../lanes/lane-list.js';
 import { LaneWriter } from '../lanes/lane-writer.js';
-import { Sender } from '../lanes/sender.js';
 import { CursorGate, OpenGate } from './gates.js';
 import { cursorIndex, CURSORS_BYTES } from './layout.js';
 import { retireSpentLanes } from './upkeep.js';
@@ -59,17 +57,13 @@ export function shapeOf(
 }
 
 /** Gives a new publisher its lane. */
-export function openSender<Input>(
-  hub: Hub,
-  codec: BoundCodec<unknown, Input>,
-  shape: PublisherShape,
-): Sender<Input> {
+export function openWriter(hub: Hub, layout: string, shape: PublisherShape): LaneWriter {
   const { object } = hub;
   // Committed first, so that the memory which it frees can be used again below.
   object.write(retireSpentLanes, hub);
   const writer = object.write(() => {
-    admitWriter(hub, lanesOf(hub), codec.layout);
-    const layoutId = object.layouts.intern(codec.layout);
+    admitWriter(hub, lanesOf(hub), layout);
+    const layoutId = object.layouts.intern(layout);
     const lane = createLane(hub, { ...shape, layoutId, firstId: 1 });
     setLaneSetting(lane, 'history', shape.history);
     setLaneSetting(lane, 'dropsOldest', Number(shape.dropsOldest));
@@ -79,5 +73,5 @@ export function openSender<Input>(
     return new LaneWriter(lane, gate, hub.readable, shape.capacityBytes);
   });
   hub.raiseEpoch();
-  return new Sender(hub, writer, codec);
+  return writer;
 }
