@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { statSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { Pool } from '@shmkit/pool';
 import { bytes, msgpack, record } from '@shmkit/serialize';
@@ -165,4 +167,18 @@ redisTest('finishes what is on its way when it is stopped', async () => {
   message.ack();
   await stopping;
   expect(await redis('XLEN', STREAM)).toBe(0);
+});
+
+redisTest('works over TCP, in the database that the URL names', async () => {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address();
+  await once(probe.close(), 'close');
+  const { here, there, redis } = await createWorld(['--bind', '127.0.0.1', '--port', `${port}`]);
+  const url = `redis://127.0.0.1:${port}/3`;
+  here.outbound({ url });
+  there.inbound({ url });
+  await sendJobs(here.producer(), 1, 3);
+  expect(numbersOf(await consume(there.consumer(), 3))).toEqual([1, 2, 3]);
+  expect((await redis('INFO', 'keyspace')).match(/^db\d+/gm)).toEqual(['db3']);
 });

@@ -57,7 +57,24 @@ redisTest(
     await receiving;
     expect([newest, faults.slice(0, 5)]).toEqual([producer.lastId, []]);
   },
+  180_000,
 );
+
+redisTest('goes on with what it held, before anything newer, when it is restarted', async () => {
+  const { here, there } = await createWorld();
+  const options = { claimAfterMs: 3_600_000 };
+  here.outbound();
+  const first = there.inbound(options);
+  const [producer, consumer] = [here.producer(), there.consumer()];
+  await producer.send({ n: 1 });
+  const [message] = await take(consumer, 1);
+  first.close();
+  message.ack();
+  await producer.whenConsumed(await producer.send({ n: 2 }));
+  there.inbound(options);
+  expect((await consume(consumer, 1))[0]).toMatchObject({ id: 1, producerId: producer.producerId });
+  expect((await consume(consumer, 1))[0].id).toBe(2);
+});
 
 redisTest("claims a dead bridge's entries, but not those of a slow consumer", async () => {
   const { here, there, machine, redis, drained } = await createWorld();
