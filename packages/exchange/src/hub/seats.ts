@@ -28,6 +28,7 @@ export class Seats {
     const { self } = this.object.core.participants;
     const slot = slotOf(self);
     this.vacate(slot, this.words[slot * SEAT_WORDS + Seat.owner / 4]);
+    this.words.fill(0, slot * SEAT_WORDS + Seat.layoutId / 4 + 1, (slot + 1) * SEAT_WORDS);
     this.words[slot * SEAT_WORDS + Seat.role / 4] = role;
     this.words[slot * SEAT_WORDS + Seat.layoutId / 4] = layoutId;
     Atomics.store(this.hubWords, HubField.seatLimit / 4, Math.max(this.limit, slot + 1));

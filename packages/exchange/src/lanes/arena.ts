@@ -161,6 +161,7 @@ export class Arena {
     const { object, control, memory } = this.lane;
     return object.write(() => {
       const block = object.allocate(NEXT_LINK_BYTES + bytes);
+      memory.i32.fill(0, block / 4, (block + NEXT_LINK_BYTES) / 4);
       memory.i32[block / 4] = memory.i32[(control + LaneField.firstChunk) / 4];
       object.setRef(control + LaneField.firstChunk, block);
       return block;

@@ -2,7 +2,7 @@
 import { type Audit, LINE_BYTES } from '@shmkit/pool/internal';
 import type { Hub } from '../hub/hub.js';
 import { controlOf, Lane } from './lane.js';
-import { LaneField, NEXT_LINK_BYTES, strideOf, VARIABLE } from './layout.js';
+import { LaneField, NEXT_LINK_BYTES, SPARE_SETTINGS, strideOf, VARIABLE } from './layout.js';
 
 /** Where the counters of a new lane begin. Tests move it up to where they wrap. */
 export const origin = { position: 0 };
@@ -91,6 +91,7 @@ export function createLane(hub: Hub, request: LaneRequest, format?: (lane: Lane)
   for (const [name, value] of Object.entries(settings)) {
     object.setI32(control + LaneField[name as keyof typeof settings], value);
   }
+  for (let at = SPARE_SETTINGS; at < LaneField.head; at += 4) object.setI32(control + at, 0);
   object.setRef(control + LaneField.slots, object.allocate(ringSize * strideOf(recordBytes)));
   object.setF64(control + LaneField.start, spare?.head ?? origin.position);
   object.setF64(control + LaneField.firstId, request.firstId);

@@ -44,6 +44,9 @@ export const LaneField = {
   state: 384 + SIGNAL_BYTES,
 } as const;
 
+/** From here up to the head, spare settings: zeroed for each new writer. */
+export const SPARE_SETTINGS = 96;
+
 export const NEXT_LINK_BYTES = 8;
 export const VARIABLE = -1;
 

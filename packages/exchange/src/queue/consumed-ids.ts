@@ -84,6 +84,7 @@ export class ConsumedIds {
     const old = memory.ref(source + SourceField.unreported);
     if (old !== 0) object.free(old);
     const block = object.allocate(IdRuns.runs + unreported.length * 16);
+    memory.u32.fill(0, block / 4, (block + IdRuns.runs) / 4);
     memory.u32[(block + IdRuns.count) / 4] = unreported.length;
     const ends = unreported.flatMap(({ first, last }) => [first, last]);
     memory.f64.set(ends, (block + IdRuns.runs) / 8);

@@ -15,6 +15,7 @@ export function writeOrigin(memory: Memory, valueEnd: number, name: Uint8Array, 
   const origin = alignUp(valueEnd, REF_BYTES);
   memory.f64[(origin + OriginField.id) / 8] = id;
   memory.u32[(origin + OriginField.nameBytes) / 4] = name.length;
+  memory.u32[(origin + OriginField.nameBytes) / 4 + 1] = 0; // Spare.
   memory.bytes.set(name, origin + OriginField.name);
 }
 

@@ -53,6 +53,7 @@ export class LayoutTable {
       );
     }
     const block = object.core.transactor.allocate(StoredLayout.text + text.length, rootTag(root));
+    memory.i32.fill(0, block / 4, (block + StoredLayout.text) / 4);
     memory.i32[(block + StoredLayout.next) / 4] = memory.i32[(root + Root.firstLayout) / 4];
     memory.i32[(block + StoredLayout.id) / 4] = id;
     memory.i32[(block + StoredLayout.byteLength) / 4] = text.length;

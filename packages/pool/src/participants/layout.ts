@@ -16,8 +16,8 @@ import { PARTICIPANTS } from '../file/layout.js';
  */
 export const Participant = { owner: 0, isOpen: 4, pid: 8, threadId: 12, joinedAtMs: 16 } as const;
 
-const SLOT_BYTES = 32;
-const SLOT_BITS = 10;
+export const SLOT_BYTES = 32;
+export const SLOT_BITS = 10;
 const MAX_GENERATION = 2 ** 20 - 1;
 
 /** As many as one signal has bits for. */

@@ -2,7 +2,14 @@ import { threadId } from 'node:worker_threads';
 import { type Segment, ShmError } from '@shmkit/native';
 import { ByteLocks } from '@shmkit/native/internal';
 import type { Memory } from '../file/memory.js';
-import { MAX_PARTICIPANTS, nextOwner, Participant, slotOf, slotOffset } from './layout.js';
+import {
+  MAX_PARTICIPANTS,
+  nextOwner,
+  Participant,
+  SLOT_BYTES,
+  slotOf,
+  slotOffset,
+} from './layout.js';
 
 /** One open handle on a pool. */
 export interface ParticipantInfo {
@@ -36,6 +43,7 @@ export class Participants {
       throw error;
     }
     const at = slotOffset(slotOf(this.self));
+    memory.i32.fill(0, (at + Participant.pid) / 4, (at + SLOT_BYTES) / 4);
     memory.i32[(at + Participant.pid) / 4] = process.pid;
     memory.i32[(at + Participant.threadId) / 4] = threadId;
     memory.f64[(at + Participant.joinedAtMs) / 8] = Date.now();
