@@ -7,6 +7,8 @@ export const MAX_KEY_BYTES = 0xffff;
 
 /** Up to this length a loop copies faster than a call into the runtime. */
 const SHORT_KEY = 48;
+/** An engine may write NaN with any of its bit patterns, and keys are compared by their bytes. */
+const NAN_BITS = 0x7ff8_0000_0000_0000n;
 const LONE_SURROGATE = /\p{Cs}/u;
 
 const buffer = new ArrayBuffer(MAX_KEY_BYTES + 1);
@@ -71,7 +73,7 @@ class KeyBytes {
   /** As in a `Map`, -0 is 0 and there is one NaN. */
   setNumber(key: unknown): void {
     if (typeof key !== 'number') throw wrongKey('a number', key);
-    this.end(bytes.writeDoubleLE(Number.isNaN(key) ? NaN : key + 0));
+    this.end(Number.isNaN(key) ? bytes.writeBigUInt64LE(NAN_BITS) : bytes.writeDoubleLE(key + 0));
   }
 
   /** The key in memory of its own. */
