@@ -1,4 +1,5 @@
 import { closeSync, constants, openSync, readSync } from 'node:fs';
+import { endianness } from 'node:os';
 import { dirname } from 'node:path';
 import { type OpenOptions, Segment, ShmError } from '@shmkit/native';
 import { checkChoice, checkInteger, openFormatted, resolvePath } from '@shmkit/native/internal';
@@ -69,6 +70,12 @@ function assertSettings(stored: Settings, wanted: Partial<Settings>, path: strin
 export function openPoolFile(name: string, options: PoolOptions, purpose?: string): Segment {
   const { create, permissions, directory, lifetime, trustedOwners, allocator } = options;
   const path = resolvePath(name, directory);
+  if (endianness() !== 'LE') {
+    throw new ShmError(
+      'ERR_SHM_UNSUPPORTED',
+      `${path} cannot be opened: pools are little-endian, and this ${process.arch} machine is not.`,
+    );
+  }
   const { maxSize = MAX_POOL_BYTES, size = MIN_POOL_BYTES } = options;
   checkInteger('maxSize', maxSize, MIN_POOL_BYTES, MAX_POOL_BYTES);
   checkInteger('size', size, MIN_POOL_BYTES, maxSize);
