@@ -7,7 +7,7 @@ export { blockSize } from './heap/layout.js';
 export { checkName, type ObjectSettings } from './objects/directory.js';
 export { decodeError, encodeError } from './objects/error-text.js';
 export { Handle } from './objects/handle.js';
-export { type Audit, defineKind, type ObjectKind } from './objects/kinds.js';
+export { type Audit, definedKinds, defineKind, type ObjectKind } from './objects/kinds.js';
 export { type ObjectRequest, openObject } from './objects/open-object.js';
 export { SharedObject } from './objects/shared-object.js';
 export { MAX_PARTICIPANTS, slotOf } from './participants/layout.js';

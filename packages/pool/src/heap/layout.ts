@@ -19,6 +19,26 @@ export const TAG_SHIFT = 2;
 /** Tags from `firstObject` on are derived from an object's offset: see objects/layout.ts. */
 export const Tag = { free: 0, end: 1, garbage: 2, raw: 3, unowned: 4, firstObject: 4096 } as const;
 
+/**
+ * The state of `tlsf`, from ALLOCATOR_STATE:
+ *
+ *     0  i32             bit per row: it has a list that is not empty
+ *     4  28 x i32        for each row, bit per list: it is not empty
+ *   128  28 x 32 x ref   list heads
+ *
+ * Row 0 has one list for each size under 256 bytes. Each later row divides a power of two into 32.
+ */
+export const Tlsf = { rowMap: 0, listMaps: 4, heads: 128 } as const;
+
+/**
+ * The blocks that users allocate themselves. Their offset is preceded by:
+ *
+ *   -16  f64  the length that was asked for
+ *    -8  f64  a seal made of the offset and the pool's id, so that a wild offset is recognised
+ */
+export const Raw = { byteLength: -16, seal: -8 } as const;
+export const RAW_PREFIX_BYTES = 16;
+
 export function blockSize(memory: Memory, block: number): number {
   return memory.u32[(block + Block.size) / 4] * REF_BYTES;
 }

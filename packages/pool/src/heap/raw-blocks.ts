@@ -2,16 +2,7 @@ import { ShmError } from '@shmkit/native';
 import { checkInteger, describeValue } from '@shmkit/native/internal';
 import type { PoolCore } from '../core.js';
 import { Header, HEAP_START, MAX_POOL_BYTES, REF_BYTES } from '../file/layout.js';
-import { BLOCK_HEADER_BYTES, blockSize, blockTag, Tag } from './layout.js';
-
-/**
- * The blocks that users allocate themselves. Their offset is preceded by:
- *
- *   -16  f64  the length that was asked for
- *    -8  f64  a seal made of the offset and the pool's id, so that a wild offset is recognised
- */
-const Raw = { byteLength: -16, seal: -8 } as const;
-const PREFIX_BYTES = 16;
+import { BLOCK_HEADER_BYTES, blockSize, blockTag, Raw, RAW_PREFIX_BYTES, Tag } from './layout.js';
 
 function sealFor(core: PoolCore, offset: number): number {
   return core.memory.u32[Header.id / 4] * 2 ** 20 + offset + 1;
@@ -23,9 +14,9 @@ function lengthOf(core: PoolCore, offset: number): number {
   const isLive =
     Number.isInteger(offset) &&
     offset % REF_BYTES === 0 &&
-    offset > HEAP_START + PREFIX_BYTES &&
+    offset > HEAP_START + RAW_PREFIX_BYTES &&
     offset <= core.heap.end &&
-    blockTag(memory, offset - PREFIX_BYTES) === Tag.raw &&
+    blockTag(memory, offset - RAW_PREFIX_BYTES) === Tag.raw &&
     memory.f64[(offset + Raw.seal) / 8] === sealFor(core, offset);
   if (!isLive) {
     throw new ShmError(
@@ -42,7 +33,7 @@ export function allocateRaw(core: PoolCore, byteLength: number): number {
   checkInteger('byteLength', byteLength, 0, MAX_POOL_BYTES);
   const { transactor, memory } = core;
   return transactor.write(() => {
-    const offset = transactor.allocate(PREFIX_BYTES + byteLength, Tag.raw) + PREFIX_BYTES;
+    const offset = transactor.allocate(RAW_PREFIX_BYTES + byteLength, Tag.raw) + RAW_PREFIX_BYTES;
     memory.f64[(offset + Raw.byteLength) / 8] = byteLength;
     // Through the journal, so that a rollback leaves no seal behind.
     memory.f64[(offset + Raw.seal) / 8] = 0;
@@ -57,7 +48,7 @@ export function freeRaw(core: PoolCore, offset: number): void {
   transactor.write(() => {
     lengthOf(core, offset);
     transactor.setF64(offset + Raw.seal, 0);
-    transactor.free(offset - PREFIX_BYTES);
+    transactor.free(offset - RAW_PREFIX_BYTES);
   });
 }
 
@@ -73,7 +64,8 @@ export function reallocateRaw(core: PoolCore, offset: number, byteLength: number
   const { transactor, memory } = core;
   return transactor.write(() => {
     const old = viewRaw(core, offset);
-    const room = blockSize(memory, offset - PREFIX_BYTES) - BLOCK_HEADER_BYTES - PREFIX_BYTES;
+    const room =
+      blockSize(memory, offset - RAW_PREFIX_BYTES) - BLOCK_HEADER_BYTES - RAW_PREFIX_BYTES;
     if (byteLength > room || byteLength < room / 2) {
       const moved = allocateRaw(core, byteLength);
       viewRaw(core, moved).set(old.subarray(0, byteLength));

@@ -2,20 +2,11 @@ import { ALLOCATOR_STATE, REF_BYTES } from '../file/layout.js';
 import { lowestBit } from '../waiting/signal.js';
 import { BoundaryTagAllocator } from './boundary-tag.js';
 import { FreeLists } from './free-lists.js';
-import { blockSize } from './layout.js';
+import { blockSize, Tlsf } from './layout.js';
 
-/**
- * State, from ALLOCATOR_STATE:
- *
- *     0  i32             bit per row: it has a list that is not empty
- *     4  28 x i32        for each row, bit per list: it is not empty
- *   128  28 x 32 x ref   list heads
- *
- * Row 0 has one list for each size under 256 bytes. Each later row divides a power of two into 32.
- */
-const ROW_MAP = ALLOCATOR_STATE;
-const LIST_MAPS = ALLOCATOR_STATE + 4;
-const HEADS = ALLOCATOR_STATE + 128;
+const ROW_MAP = ALLOCATOR_STATE + Tlsf.rowMap;
+const LIST_MAPS = ALLOCATOR_STATE + Tlsf.listMaps;
+const HEADS = ALLOCATOR_STATE + Tlsf.heads;
 const ROWS = 28;
 const COLUMN_BITS = 5;
 const COLUMNS = 1 << COLUMN_BITS;

@@ -32,3 +32,7 @@ export function defineKind<K extends ObjectKind>(kind: K): K {
 export function kindNamed(name: string): ObjectKind | undefined {
   return kinds.get(name);
 }
+
+export function definedKinds(): ObjectKind[] {
+  return [...kinds.values()];
+}
