@@ -33,6 +33,7 @@ export class Ending {
     const isOurs = object.write(() => {
       if (this.isEnded || memory.ref(this.errorField) !== 0) return false;
       const block = object.allocate(StoredError.text + text.length);
+      memory.u32.fill(0, block / 4, (block + StoredError.text) / 4);
       memory.u32[(block + StoredError.byteLength) / 4] = text.length;
       memory.bytes.set(text, block + StoredError.text);
       object.setRef(this.errorField, block);
