@@ -4,7 +4,7 @@ const REST_MS = 0.01;
 /** A rest has paid off when it is followed by this many calls that need not wait. */
 const GOOD_RUN = 8;
 const MAX_SKIPPED = 1023;
-const STAND_ASIDE_MS = 0.005;
+const STAND_ASIDE_MS = 0.02;
 
 function spin(durationMs: number): void {
   for (const endMs = performance.now() + durationMs; performance.now() < endMs;);
