@@ -2,7 +2,7 @@ import { msgpack, utf8 } from '@shmkit/serialize';
 import { BoundedQueue } from '@shmkit/structures/bounded-queue';
 import { Stack } from '@shmkit/structures/stack';
 import { seededRandom } from '@shmkit/tools/testing';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import {
   geometryOf,
   Head,
@@ -69,6 +69,40 @@ describe.each([
     startAt(pool, geometryOf(needs, it), 2 ** power - 100);
     checkAgainstModel(pool, 7, 600);
     expect(bodyOf(pool, 'it').f64[Head.endHint / 8]).toBeGreaterThan(2 ** power);
+  });
+
+  test.each(['tryPush', 'tryPop'])('%s survives a pause before any compare-exchange', (call) => {
+    const pools = [openPool(), openPool()];
+    const [paused, other] = pools.map((pool) => open(pool, { capacity: 3 }));
+    const { cellCount } = geometryOf(needs, paused);
+    const { compareExchange } = Atomics;
+    // Meanwhile the other handle uses the same slots again, for up to two laps of the log.
+    for (const steps of [...range(8), ...range(8, cellCount - 4), ...range(8, 2 * cellCount - 4)]) {
+      for (const pauseAt of range(3)) {
+        const [pushed, popped] = [[], []];
+        const push = (it, value) => it.tryPush(item(value)) && pushed.push(value);
+        const pop = (it) => popped.push(...sequences([it.tryPop() ?? []].flat()));
+        for (const value of range(2)) push(other, value);
+        let exchanges = 0;
+        const spy = vi.spyOn(Atomics, 'compareExchange').mockImplementation((...operands) => {
+          if (exchanges++ === pauseAt) {
+            for (const step of range(steps)) {
+              pop(other);
+              push(other, 10 + step);
+            }
+          }
+          return compareExchange(...operands);
+        });
+        try {
+          if (call === 'tryPop') pop(paused);
+          else expect(push(paused, 2)).toBeTruthy();
+        } finally {
+          spy.mockRestore();
+        }
+        expect([...popped, ...sequences(drain(other))].sort()).toEqual(pushed.sort());
+      }
+    }
+    expect(pools[0].verify()).toEqual([]);
   });
 
   test('carries bytes, and any codec, up to maxBytes', () => {

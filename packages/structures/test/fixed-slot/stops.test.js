@@ -162,7 +162,7 @@ test('IntVector: expand', async () => {
     observe(vector, pool) {
       // What is written before the rollback must still be there after it.
       vector.add(vector.length - 1, 1);
-      pool.list();
+      expect(pool.verify()).toEqual([]);
       return [vector.length, vector.load(0), vector.load(vector.length - 1)];
     },
     reuse: (vector) => [vector.expand(200), expect(vector.load(199)).toBe(0n)],
