@@ -3,7 +3,7 @@ import { describeValue } from '@shmkit/exchange/internal';
 import type { Session } from '../bridge.js';
 import type { Argument, Connection, Link } from '../redis/link.js';
 import { digestOf, packRecords } from '../stream/entries.js';
-import { layoutsKey } from '../stream/layout.js';
+import { layoutsKey, LENGTH_BYTES } from '../stream/layout.js';
 import { APPEND, LAYOUT_MISSING } from '../stream/scripts.js';
 import type { Run } from './batch.js';
 
@@ -42,15 +42,18 @@ export class Appender {
   }
 
   async append(runs: Run[]): Promise<void> {
-    for (let pollMs = 1; runs.length > 0;) {
-      const count = await this.link.run((connection) => this.offer(connection, runs));
+    for (let pollMs = 1, wasFull = false; runs.length > 0;) {
+      // A full stream is tried with one entry, not sent the whole batch again and again.
+      const offered: Run[] = wasFull ? runs.slice(0, 1) : [...runs];
+      const count = await this.link.run((connection) => this.offer(connection, offered));
       for (const { messages } of runs.splice(0, count)) {
         for (const message of messages) message.ack();
         this.session.stats.carried += messages.length;
       }
-      if (runs.length === 0) return;
+      wasFull = count === 0;
+      pollMs = wasFull ? Math.min(pollMs * 2, MAX_FULL_POLL_MS) : 1;
+      if (count === offered.length) continue;
       this.reportFull();
-      pollMs = count > 0 ? 1 : Math.min(pollMs * 2, MAX_FULL_POLL_MS);
       await sleep(pollMs);
     }
   }
@@ -62,16 +65,15 @@ export class Appender {
     this.connection = connection;
     for (;;) {
       const values: Argument[] = [String(maxEntries), String(groups.length), ...groups];
-      for (const { messages } of runs) {
+      const records: Buffer[] = [];
+      for (const { messages, byteLength } of runs) {
         const { layout, producerId, id } = messages[0];
         const digest = this.digests.get(layout) ?? (await this.store(connection, layout));
-        values.push(
-          digest,
-          producerId,
-          String(id),
-          packRecords(messages.map(({ bytes }) => bytes)),
-        );
+        const packedBytes = byteLength + messages.length * LENGTH_BYTES;
+        values.push(digest, producerId, String(id), String(packedBytes));
+        for (const { bytes } of messages) records.push(bytes);
       }
+      values.push(packRecords(records));
       const count = await connection.evaluate<number>(APPEND, this.keys, values);
       if (count !== LAYOUT_MISSING) return count;
       this.digests.clear();

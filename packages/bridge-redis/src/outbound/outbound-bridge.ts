@@ -12,7 +12,7 @@ import {
 } from '@shmkit/exchange/internal';
 import { Bridge, endpointOptions, Session } from '../bridge.js';
 import { REDIS_OPTION_KEYS, type RedisOptions, redisSettings } from '../options.js';
-import { LENGTH_BYTES, MAX_ENTRY_RECORDS } from '../stream/layout.js';
+import { MAX_ENTRY_RECORDS } from '../stream/layout.js';
 import { Appender, type StreamLimits } from './appender.js';
 import { Batch } from './batch.js';
 
@@ -24,13 +24,14 @@ export interface OutboundOptions extends RedisOptions, EndpointOptions {
   maxEntries?: number;
   /** The most records in one entry, up to 4096. None waits for an entry to fill. Default 256. */
   recordsPerEntry?: number;
-  /** A larger record becomes a dead letter in the exchange. Under 512 MiB; default 64 MiB. */
+  /** A larger record becomes a dead letter in the exchange. Up to 500 MiB; default 64 MiB. */
   maxRecordBytes?: number;
 }
 
 const OWN_KEYS = ['groups', 'maxEntries', 'recordsPerEntry', 'maxRecordBytes'];
 const OPTION_KEYS = [...REDIS_OPTION_KEYS, ...OWN_KEYS, ...ENDPOINT_OPTION_KEYS];
-const REDIS_MAX_STRING_BYTES = 512 * 2 ** 20;
+/** With the rest of its batch, a record must stay under the 512 MiB that Redis takes in one string. */
+const MAX_RECORD_BYTES = 500 * 2 ** 20;
 
 interface Limits extends StreamLimits {
   readonly recordsPerEntry: number;
@@ -41,12 +42,11 @@ function limitsOf(options: OutboundOptions): Limits {
   const { groups = [], maxEntries = 10_000, recordsPerEntry = 256 } = options;
   const { maxRecordBytes = 64 * 2 ** 20 } = options;
   if (!Array.isArray(groups)) throw invalidArgument('groups', 'an array of names', groups);
-  const largest = REDIS_MAX_STRING_BYTES - LENGTH_BYTES;
   return {
     groups: [...new Set(groups)].map((group) => checkName('A group', group)),
     maxEntries: checkInteger('maxEntries', maxEntries, 1, Number.MAX_SAFE_INTEGER),
     recordsPerEntry: checkInteger('recordsPerEntry', recordsPerEntry, 1, MAX_ENTRY_RECORDS),
-    maxRecordBytes: checkInteger('maxRecordBytes', maxRecordBytes, 1, largest),
+    maxRecordBytes: checkInteger('maxRecordBytes', maxRecordBytes, 1, MAX_RECORD_BYTES),
   };
 }
 

@@ -43,7 +43,8 @@ export const LAYOUT_MISSING = -1;
 
 /**
  * KEYS: the stream, its layouts. ARGV: the most entries that it may hold; a count, and that many
- * groups that must exist; then for each entry its digest, producer, first id and records.
+ * groups that must exist; then for each entry its digest, producer, first id and the length of its
+ * records; last, the records of all, as one string because the client writes each Buffer by itself.
  * Adds the entries from the first for as long as there is room, and returns how many.
  */
 export const APPEND = `${PRELUDE}
@@ -55,19 +56,23 @@ end
 for at = 3, first - 1 do
   if not known[ARGV[at]] then redis.call('XGROUP', 'CREATE', stream, ARGV[at], '0', 'MKSTREAM') end
 end
-for at = first, #ARGV, 4 do
+for at = first, #ARGV - 1, 4 do
   if (at == first or ARGV[at] ~= ARGV[at - 4]) and redis.call('HEXISTS', KEYS[2], ARGV[at]) == 0 then
     return ${LAYOUT_MISSING}
   end
 end
-local count = (#ARGV - first + 1) / 4
+local count = (#ARGV - first) / 4
 if redis.call('XLEN', stream) + count > limit then
   trim()
   count = math.max(0, math.min(count, limit - redis.call('XLEN', stream)))
 end
+local records, stop = ARGV[#ARGV], 0
 for at = first, first + 4 * count - 1, 4 do
+  local start = stop + 1
+  stop = stop + tonumber(ARGV[at + 3])
   redis.call('XADD', stream, '*', '${Field.format}', '${FORMAT}', '${Field.layout}', ARGV[at],
-    '${Field.producer}', ARGV[at + 1], '${Field.firstId}', ARGV[at + 2], '${Field.records}', ARGV[at + 3])
+    '${Field.producer}', ARGV[at + 1], '${Field.firstId}', ARGV[at + 2],
+    '${Field.records}', records:sub(start, stop))
 end
 return count`;
 
