@@ -8,6 +8,18 @@ export interface Sleeper {
   wake(): void;
 }
 
+/**
+ * A ring follows a change that is already made, so it must not throw: the caller would make the change
+ * again. With no descriptor left, or no permission, the waiter finds the change on its patrol.
+ */
+function tryOpenPull(path: string): BellPull | undefined {
+  try {
+    return BellPull.open(path);
+  } catch {
+    return undefined;
+  }
+}
+
 /** One participant's doorbell, and its way to the doorbells of the others. */
 export class Waker {
   readonly slot: number;
@@ -71,7 +83,7 @@ export class Waker {
     let known = this.pulls[slot];
     if (known?.owner !== owner) {
       known?.pull.close();
-      const pull = BellPull.open(this.pathOf(owner));
+      const pull = tryOpenPull(this.pathOf(owner));
       known = this.pulls[slot] = pull && { owner, pull };
     }
     known?.pull.ring();
