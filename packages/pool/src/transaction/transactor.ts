@@ -19,6 +19,13 @@ const GARBAGE_LINK_BYTES = 8;
 /** This many frees fit in one step. More are left to the collector. */
 const MAX_FREES_IN_COMMIT = 3;
 
+function halfUndoneError(): ShmError {
+  return new ShmError(
+    'ERR_SHM_STATE',
+    'A part of this transaction failed with too little stack left to undo it, so the whole transaction is rolled back.',
+  );
+}
+
 /**
  * Runs changes under the write lock so that they happen whole or not at all.
  *
@@ -31,6 +38,8 @@ export class Transactor {
   /** Freed blocks stay untouched until the commit, so that a rollback finds them as they were. */
   private readonly frees: number[] = [];
   private readonly signals: Signal[] = [];
+  /** An undo has itself failed, as when the stack ran out, and what it left is still to be undone. */
+  private isHalfUndone = false;
   private closedError: (() => ShmError) | undefined;
 
   constructor(
@@ -49,18 +58,36 @@ export class Transactor {
     this.assertOpen();
     this.lock.acquire();
     this.depth = 1;
+    let result!: R;
+    let isCommitted = false;
     try {
       this.recover();
-      const result = change(a, b, c);
+      result = change(a, b, c);
       this.assertOpen();
       this.commit();
-      return result;
+      isCommitted = true;
+      this.tidy();
     } catch (error) {
-      if (this.depth > 0) this.rollBack();
-      throw error;
+      if (this.depth === 0) throw error;
+      this.isHalfUndone = true;
+      try {
+        this.rollBack();
+      } catch {
+        // The stack has run out. That leaves what a kill would, for the next holder to finish.
+      }
+      if (!isCommitted) throw error;
     } finally {
-      if (this.depth > 0) this.unlock();
+      if (this.depth > 0) {
+        this.depth = 0;
+        this.lock.release();
+        try {
+          this.notifyAll();
+        } catch {
+          // Likewise: the waiters' patrol makes up for it.
+        }
+      }
     }
+    return result;
   }
 
   setI32(byteOffset: number, value: number): void {
@@ -125,7 +152,9 @@ export class Transactor {
     try {
       this.rollBack();
     } finally {
-      this.unlock();
+      this.depth = 0;
+      this.lock.release();
+      this.notifyAll();
     }
   }
 
@@ -134,14 +163,18 @@ export class Transactor {
   }
 
   private writeNested<R, A, B, C>(change: (a?: A, b?: B, c?: C) => R, a?: A, b?: B, c?: C): R {
+    if (this.isHalfUndone) throw halfUndoneError();
     const mark = this.journal.top;
     const freeCount = this.frees.length;
     this.depth++;
     try {
       return change(a, b, c);
     } catch (error) {
-      if (this.depth > 0) this.journal.undoTo(mark);
-      this.frees.length = Math.min(freeCount, this.frees.length);
+      if (this.depth === 0) throw error;
+      this.isHalfUndone = true;
+      this.journal.undoTo(mark);
+      this.frees.length = freeCount;
+      this.isHalfUndone = false;
       throw error;
     } finally {
       if (this.depth > 0) this.depth--;
@@ -150,16 +183,16 @@ export class Transactor {
 
   /** Finishes whatever the last holder left. After a clean release there is nothing. */
   private recover(): void {
-    if (this.journal.hasEntries) {
+    if (this.journal.hasEntries || this.isHalfUndone) {
       this.memory.refresh();
-      this.journal.undoAll();
+      this.rollBack();
     }
     this.memory.sync();
-    closeVersions(this.memory);
-    this.collector.collect();
+    this.tidy();
   }
 
   private commit(): void {
+    if (this.isHalfUndone) throw halfUndoneError();
     const { frees } = this;
     if (frees.length > MAX_FREES_IN_COMMIT) {
       for (const block of frees) {
@@ -172,6 +205,9 @@ export class Transactor {
       while (frees.length > 0) this.heap.free(frees.pop() as number);
     }
     this.journal.clear();
+  }
+
+  private tidy(): void {
     closeVersions(this.memory);
     this.collector.collect();
   }
@@ -179,12 +215,12 @@ export class Transactor {
   private rollBack(): void {
     this.frees.length = 0;
     this.journal.undoAll();
+    this.isHalfUndone = false;
     closeVersions(this.memory);
   }
 
-  private unlock(): void {
-    this.depth = 0;
-    this.lock.release();
+  private notifyAll(): void {
+    this.lock.released.notify();
     while (this.signals.length > 0) this.signals.pop()?.notify();
   }
 

@@ -19,9 +19,10 @@ const HEIR_GRACE_MS = 2;
 
 /** The pool's one write lock. It is taken over from a dead holder, and never from a live one. */
 export class WriteLock {
+  /** Notify it after `release`. */
+  readonly released: Signal;
   private readonly words: Int32Array;
   private readonly self: number;
-  private readonly released: Signal;
   private readonly busy: LockBusy;
 
   constructor(
@@ -48,7 +49,6 @@ export class WriteLock {
   release(): void {
     // Publishes every change to the next holder's compare-exchange in takeFrom.
     Atomics.store(this.words, OWNER, 0);
-    this.released.notify();
   }
 
   private takeFrom(holder: number): boolean {
