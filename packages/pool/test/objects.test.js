@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { openLedger } from './fixtures/ledger.js';
 import { coded, openPool, startPeer } from './fixtures/support.js';
 
@@ -48,6 +48,19 @@ test('handles on a deleted object throw, here and in other processes', async () 
   expect(pool.verify()).toEqual([]);
   await idle.kill();
   expect(pool.info().used).toBe(used);
+});
+
+test('the memory that a killed handle kept of a deleted object comes back by itself', async () => {
+  const pool = openPool({ maxSize: 2 ** 21 });
+  const kind = { name: 'ledger', version: 1, lockFree: true };
+  openLedger(pool, 'ledger', { kind }).push(1_500_000);
+  const holder = startPeer('attach');
+  await holder.next();
+  pool.delete('ledger');
+  expect(() => pool.allocate(1_500_000)).toThrow(coded('ERR_SHM_NO_SPACE'));
+  await holder.kill();
+  await vi.waitFor(() => pool.allocate(1_500_000), { timeout: 5000 });
+  expect(pool.verify()).toEqual([]);
 });
 
 test('a full pool can clear and delete its objects', () => {

@@ -7,9 +7,12 @@ import { deletedRoots, namedRoots } from '../objects/directory.js';
 import { layoutBlocks } from '../objects/layout-table.js';
 import { ALL_DATA_TAGS, DATA_TAG_COUNT, ObjectFlag, Root, rootTag } from '../objects/layout.js';
 import { markDeleted } from '../objects/versions.js';
+import { PATROL_MS } from '../waiting/patrol.js';
+import { Ticker } from '../waiting/ticker.js';
 import type { Journal } from './journal.js';
 
 const FIRST_GARBAGE = Header.firstGarbage / 4;
+const FIRST_DELETED = Header.firstDeleted / 4;
 const CHORES = Header.chores / 4;
 
 /**
@@ -18,6 +21,8 @@ const CHORES = Header.chores / 4;
  * work of one who was killed.
  */
 export class Collector {
+  private readonly ticker = new Ticker(PATROL_MS);
+
   constructor(
     private readonly memory: Memory,
     private readonly journal: Journal,
@@ -29,7 +34,8 @@ export class Collector {
   collect(): void {
     const { i32 } = this.memory;
     if (i32[FIRST_GARBAGE] !== 0) this.freeGarbage();
-    if (i32[CHORES] !== 0) this.doChores();
+    // A handle that is killed lets go of a deleted object without a word, so those are looked at now and then.
+    if (i32[CHORES] !== 0 || (i32[FIRST_DELETED] !== 0 && this.ticker.isDueNow())) this.doChores();
   }
 
   private freeGarbage(): void {
