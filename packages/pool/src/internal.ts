@@ -13,7 +13,7 @@ export { SharedObject } from './objects/shared-object.js';
 export { MAX_PARTICIPANTS, slotOf } from './participants/layout.js';
 export type { Participants } from './participants/participants.js';
 export { callSynchronous, coreOf } from './pool.js';
-export { LockBusy, unlessLockBusy } from './transaction/lock-mode.js';
+export { LockBusy, mayBlockIn, unlessLockBusy } from './transaction/lock-mode.js';
 export { verifyPool } from './verify.js';
 export { paced } from './waiting/pacing.js';
 export { PATROL_MS } from './waiting/patrol.js';

@@ -21,7 +21,7 @@ export class Viewer<T> {
   /** A record in another layout cannot be seen in place: it is converted now, which may throw. */
   show(reader: LaneReader<T>, bytes: Uint8Array): InPlace<T> {
     if (reader.layout === this.codec.layout) return new InPlace(this, bytes);
-    const value = reader.codec.reader(reader.layout)(regionOf(bytes), 0, bytes.length);
+    const value = reader.reader(regionOf(bytes), 0, bytes.length);
     return new InPlace(this, bytes, { value });
   }
 }

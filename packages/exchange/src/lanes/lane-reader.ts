@@ -1,4 +1,4 @@
-import type { Memory } from '@shmkit/pool/internal';
+import { mayBlockIn, type Memory } from '@shmkit/pool/internal';
 import type { BoundCodec, Reader } from '@shmkit/serialize/internal';
 import { Breather } from './breather.js';
 import type { Lane } from './lane.js';
@@ -39,8 +39,9 @@ export abstract class LaneReader<T> {
     return this.reader(this.memory, lane.payloadAt(position, byteLength), byteLength);
   }
 
-  protected get reader(): Reader<T> {
-    return (this.read ??= this.codec.reader(this.layout));
+  /** Decodes the lane's layout. */
+  get reader(): Reader<T> {
+    return (this.read ??= this.openReader());
   }
 
   /** Looks for records past the head that we knew. Says whether there are any from `position` on. */
@@ -52,5 +53,11 @@ export abstract class LaneReader<T> {
     this.breather.found(head - this.head);
     this.head = head;
     return true;
+  }
+
+  private openReader(): Reader<T> {
+    const { codec, layout } = this;
+    const read = codec.reader(layout);
+    return codec.readsPurely && layout === codec.layout ? read : mayBlockIn(read);
   }
 }

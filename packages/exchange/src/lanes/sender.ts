@@ -21,8 +21,8 @@ export interface Turn<R> {
   attempt(): R | Pending;
 }
 
-/** Who is filling reserved room at the moment. */
-const Filler = { nobody: 0, codec: 1, loan: 2 } as const;
+/** Who is filling reserved room at the moment. `failed`: a codec that threw, whose room is yet to be given up. */
+const Filler = { nobody: 0, codec: 1, loan: 2, failed: 3 } as const;
 
 /** The ways to send values through a lane. Calls get their ids in the order in which they were made. */
 export class Sender<Input> {
@@ -48,7 +48,7 @@ export class Sender<Input> {
       ...room,
       ordered: true,
       attempt: (turn) => {
-        this.object.assertUsable();
+        this.giveUpRoom();
         return this.filler === Filler.nobody ? turn.attempt() : PENDING;
       },
     });
@@ -81,7 +81,9 @@ export class Sender<Input> {
     try {
       while (count < values.length && this.fill(values[count])) count++;
     } catch (error) {
-      throw this.failed(error);
+      this.filler = Filler.failed;
+      this.giveUpRoom();
+      throw error;
     }
     this.filler = Filler.nobody;
     if (count > 0) this.publish();
@@ -127,6 +129,7 @@ export class Sender<Input> {
   isOurTurn(): boolean {
     this.object.assertUsable();
     if (this.filler === Filler.nobody && this.promises.pendingCount === 0) return true;
+    this.giveUpRoom();
     this.assertFree(Filler.codec);
     this.assertFree(Filler.loan);
     this.promises.wake();
@@ -159,7 +162,9 @@ export class Sender<Input> {
     try {
       filled = this.fill(value);
     } catch (error) {
-      throw this.failed(error);
+      this.filler = Filler.failed;
+      this.giveUpRoom();
+      throw error;
     }
     this.filler = Filler.nobody;
     return filled ? this.publish() : undefined;
@@ -185,11 +190,12 @@ export class Sender<Input> {
     return this.writer.publish();
   }
 
-  private failed(error: unknown): unknown {
-    this.filler = Filler.nobody;
+  /** When the stack is too full for this, the next call does it. */
+  private giveUpRoom(): void {
     this.object.assertUsable();
+    if (this.filler !== Filler.failed) return;
     this.writer.rewind();
-    return error;
+    this.filler = Filler.nobody;
   }
 
   private assertFree(filler: number): void {

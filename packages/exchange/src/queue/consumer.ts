@@ -62,7 +62,9 @@ export class Consumer<T> extends ExchangeEndpoint<T> implements AsyncIterable<Me
 
   /** The next record, or `undefined` when there is none. */
   tryReceive(): Message<T> | undefined {
-    const message = this.#intake.take();
+    const intake = this.#intake;
+    let message = intake.take();
+    if (message === PENDING && intake.patrolIfDue()) message = intake.take();
     return message === PENDING ? undefined : message;
   }
 
@@ -87,7 +89,9 @@ export class Consumer<T> extends ExchangeEndpoint<T> implements AsyncIterable<Me
 
   /** The next record in place, or `undefined`. Its bytes stay as they are until `ack` or `nack`. */
   tryBorrow(): BorrowedMessage<T> | undefined {
-    const message = this.#intake.takeInPlace(this.#viewer);
+    const intake = this.#intake;
+    let message = intake.takeInPlace(this.#viewer);
+    if (message === PENDING && intake.patrolIfDue()) message = intake.takeInPlace(this.#viewer);
     return message === PENDING ? undefined : message;
   }
 

@@ -81,7 +81,7 @@ export class Intake<T> {
     let count = 0;
     object.assertUsable();
     while (count < limit && !object.closed) {
-      if (patrolTicker.isDueNow()) this.patrol();
+      this.patrolIfDue();
       const position = rotation.next();
       if (position === NONE) break;
       count += rotation.current.drainFrom(
@@ -92,6 +92,16 @@ export class Intake<T> {
       rotation.endTurn();
     }
     return count;
+  }
+
+  /**
+   * For a poll that has found nothing. It may be the first for a long time, which `claim` cannot
+   * tell without the clock. Says whether another look is worthwhile.
+   */
+  patrolIfDue(): boolean {
+    const isDue = this.patrolTicker.isDueNow();
+    if (isDue) this.patrol();
+    return isDue;
   }
 
   /** Looks for what dead peers have left. */

@@ -13,6 +13,19 @@ export class LockBusy {
   ) {}
 }
 
+/** Wraps a function that may run users' code, which must never meet a `LockBusy`. */
+export function mayBlockIn<A, B, C, R>(work: (a: A, b: B, c: C) => R): (a: A, b: B, c: C) => R {
+  return (a, b, c) => {
+    const outer = lockMode.mayBlock;
+    lockMode.mayBlock = true;
+    try {
+      return work(a, b, c);
+    } finally {
+      lockMode.mayBlock = outer;
+    }
+  };
+}
+
 /** Runs `work` unless that means waiting for a write lock. Says whether it ran to its end. */
 export function unlessLockBusy(work: () => void): boolean {
   const outer = lockMode.mayBlock;
