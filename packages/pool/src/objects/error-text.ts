@@ -33,8 +33,24 @@ export function encodeError(error: unknown): Uint8Array {
   );
 }
 
+function parse(text: string): StoredError | undefined {
+  try {
+    const stored = JSON.parse(text) as StoredError;
+    return typeof stored.name === 'string' && typeof stored.message === 'string'
+      ? stored
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 export function decodeError(text: string): Error {
-  const { name, message, code, stack } = JSON.parse(text) as StoredError;
+  const stored = parse(text);
+  if (!stored) {
+    const problem = `A stored error is damaged: it reads ${describeValue(text)}.`;
+    return new ShmError('ERR_SHM_CORRUPT', problem);
+  }
+  const { name, message, code, stack } = stored;
   const error = new (CLASSES.find((known) => known.name === name) ?? Error)(message);
   if (error.name !== name) error.name = name;
   if (stack !== undefined) error.stack = stack;

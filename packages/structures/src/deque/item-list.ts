@@ -20,7 +20,9 @@ export class ItemList {
 
   /** The item at an end, or 0. */
   at(end: End): number {
-    return this.memory.ref(this.endSlot(end));
+    const item = this.memory.ref(this.endSlot(end));
+    if (item !== 0) this.memory.assertInHeap(item, Item.value, 'an item');
+    return item;
   }
 
   /** The next item towards an end, or 0. */

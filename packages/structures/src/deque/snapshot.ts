@@ -14,9 +14,9 @@ export interface Snapshot {
 /** Call it under the lock, where the sizes cannot be torn. */
 export function takeSnapshot(list: ItemList): Snapshot {
   const { memory, size, valueBytes } = list;
-  if (!(size * Item.value + valueBytes <= memory.byteLength)) {
-    throw memory.corrupt(`${list.object.label} counts more values than the pool can hold`);
-  }
+  const miscounted = (): Error => memory.corrupt(`${list.object.label} miscounts its values`);
+  const fits = size >= 0 && valueBytes >= 0 && size * Item.value + valueBytes <= memory.byteLength;
+  if (!fits) throw miscounted();
   const layoutIds = new Uint16Array(size);
   const byteLengths = new Uint32Array(size);
   const region = regionOf(new ArrayBuffer(valueBytes));
@@ -24,10 +24,13 @@ export function takeSnapshot(list: ItemList): Snapshot {
   let byteOffset = 0;
   list.forEach((item) => {
     const byteLength = list.valueBytesOf(item);
+    if (byteOffset + byteLength > region.bytes.length) throw miscounted();
+    memory.assertInHeap(item + Item.value, byteLength, 'a value');
     copyBytes(memory.bytes, item + Item.value, region.bytes, byteOffset, byteLength);
     layoutIds[index] = list.layoutIdOf(item);
     byteLengths[index++] = byteLength;
     byteOffset += byteLength;
   });
+  if (index !== size) throw miscounted();
   return { layoutIds, byteLengths, region };
 }

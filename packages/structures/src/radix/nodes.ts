@@ -8,8 +8,11 @@ export type Direction = 1 | -1;
 /** What a walk takes for the depth above the top node. */
 export const ABOVE_TOP = -1;
 
+/** Every ref that a search follows comes here first, so the block's header is known to exist. */
 export function isNode(memory: Memory, block: number): boolean {
-  return (memory.bytes[block + Node.shape] & 1) !== 0;
+  const shape: number | undefined = memory.bytes[block + Node.shape];
+  if (shape === undefined) throw memory.corrupt(`a tree refers to ${block}, outside the heap`);
+  return (shape & 1) !== 0;
 }
 
 export function isList(memory: Memory, node: number): boolean {

@@ -58,6 +58,7 @@ export function* walk<R>(
       throw memory.corrupt(`the keys of ${object.label} are out of order at ${leaf}`);
     }
     keyBytes = keyBytesOf(memory, leaf);
+    memory.assertInHeap(leaf, Leaf.key + keyBytes, 'a key');
     if (!key || key.length <= keyBytes) key = Buffer.allocUnsafe(FIRST_KEY_BYTES + 2 * keyBytes);
     copyBytes(memory.bytes, leaf + Leaf.key, key, 0, keyBytes);
     return !values || captureLeaf(tree, values, leaf);

@@ -38,6 +38,10 @@ export class StackStore extends SlotStore {
 
   fetch(carrier: Carrier<unknown>, remove: boolean): boolean {
     while (this.size() > 0) {
+      // Depths fall along the list, so a damaged one cannot loop.
+      if (this.field(this.top, Slot.depth) !== this.depth && this.log.endsAt(this.end)) {
+        throw this.corrupt(`a break in its list at depth ${this.depth}`);
+      }
       this.copy(this.top, carrier);
       if (remove ? this.append(2 * this.top + 1) : this.log.endsAt(this.end)) return true;
     }

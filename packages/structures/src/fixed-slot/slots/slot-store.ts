@@ -59,7 +59,8 @@ export abstract class SlotStore {
   /** Claims and fills the first free slot from `start` on; NO_SLOT when it meets none. */
   protected fill(start: number, value: Encoded): number {
     const { slotCount } = this.geometry;
-    for (let slot = start < slotCount ? start | 0 : 0, left = slotCount; left > 0; left--, slot++) {
+    const first = start > 0 && start < slotCount ? start | 0 : 0;
+    for (let slot = first, left = slotCount; left > 0; left--, slot++) {
       if (slot === slotCount) slot = 0;
       // The first look spares a long search its compare-exchanges.
       if ((left === slotCount || !this.isInUse(slot)) && this.tryFill(slot, value)) return slot;
