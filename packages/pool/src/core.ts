@@ -1,4 +1,3 @@
-import { dirname } from 'node:path';
 import { type Segment, ShmError } from '@shmkit/native';
 import { fileMode, OPEN_OPTION_KEYS } from '@shmkit/native/internal';
 import { type Identity, readIdentity } from './file/identity.js';
@@ -13,7 +12,7 @@ import { Journal } from './transaction/journal.js';
 import { unlessLockBusy } from './transaction/lock-mode.js';
 import { Transactor } from './transaction/transactor.js';
 import { WriteLock } from './transaction/write-lock.js';
-import { bellPath } from './waiting/bell-files.js';
+import { bellPrefix } from './waiting/bell-files.js';
 import { checkDuration } from './waiting/wait-options.js';
 import { Waker } from './waiting/waker.js';
 
@@ -64,9 +63,9 @@ export class PoolCore {
     this.path = path;
     this.memory = memory;
     this.identity = readIdentity(memory.bytes, memory.byteLength, path);
+    const bells = bellPrefix(path, this.identity.id);
     this.participants = new Participants(segment, memory);
-    const pathOf = (owner: number): string => bellPath(dirname(path), this.identity.id, owner);
-    this.waker = new Waker(memory, this.participants, pathOf, permissions);
+    this.waker = new Waker(memory, this.participants, (owner) => bells + owner, permissions);
     this.lock = new WriteLock(path, this.participants, this.waker, lockTimeoutMs);
     const journal = new Journal(memory);
     this.heap = new Heap(path, this.identity, memory, journal);
@@ -95,6 +94,12 @@ export class PoolCore {
     unlessLockBusy(() =>
       this.transactor.write(() => this.transactor.addChore(Chore.retireObjects)),
     );
+  }
+
+  /** Writes the file to its disk, between transactions. */
+  sync(): void {
+    this.assertNoTransaction('sync()');
+    this.transactor.write(() => this.segment.sync());
   }
 
   close(): void {

@@ -131,9 +131,7 @@ export class Pool extends Handle {
 
   /** Writes the pool to its disk, between transactions. On `/dev/shm` there is nothing to write. */
   sync(): void {
-    const core = this.#core;
-    core.assertNoTransaction('sync()');
-    core.transactor.write(() => core.segment.sync());
+    this.#core.sync();
   }
 
   /**

@@ -14,4 +14,9 @@ export abstract class Endpoint extends Handle {
   get isLinked(): boolean {
     return this.#hub.core.segment.isLinked;
   }
+
+  /** Writes the whole file to its disk, and blocks until that is done. On `/dev/shm` there is nothing to write. */
+  sync(): void {
+    this.#hub.core.sync();
+  }
 }

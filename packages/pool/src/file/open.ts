@@ -1,11 +1,10 @@
 import { closeSync, constants, openSync, readSync } from 'node:fs';
 import { endianness } from 'node:os';
-import { dirname } from 'node:path';
 import { type OpenOptions, Segment, ShmError } from '@shmkit/native';
 import { checkChoice, checkInteger, openFormatted, resolvePath } from '@shmkit/native/internal';
 import { createAllocator } from '../heap/allocators.js';
 import { Journal } from '../transaction/journal.js';
-import { removeBells } from '../waiting/bell-files.js';
+import { bellPrefix, removeBells } from '../waiting/bell-files.js';
 import {
   type AllocatorName,
   assertOurs,
@@ -95,7 +94,7 @@ export function openPoolFile(name: string, options: PoolOptions, purpose?: strin
       headerBytes: IDENTITY_BYTES,
       initialize: (buffer) => format(buffer, path, settings),
       check: readIdentity,
-      removed: (header, folder) => removeBells(folder, idOf(header)),
+      removed: (header) => removeBells(bellPrefix(path, idOf(header))),
     },
   );
   // Compared only now: what a dead last-close pool was created with no longer matters.
@@ -136,7 +135,8 @@ export function unlinkPoolFile(name: string, directory: string | undefined): boo
   const header = readHeader(path);
   if (!header) return false;
   assertOurs(header, path);
+  const bells = bellPrefix(path, idOf(header));
   const removed = Segment.unlink(name, { directory });
-  removeBells(dirname(path), idOf(header));
+  removeBells(bells);
   return removed;
 }

@@ -1,13 +1,13 @@
-import { readdirSync, unlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { lstatSync, readdirSync, unlinkSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 
-function prefixOf(poolId: string): string {
-  return `.shmkit-bell-${poolId}-`;
-}
-
-/** Where a participant's doorbell lies: beside the pool, from its first wait to its close. */
-export function bellPath(directory: string, poolId: string, owner: number): string {
-  return join(directory, prefixOf(poolId) + owner);
+/**
+ * A participant's doorbell lies beside the pool from its first wait to its close, at this path with
+ * its owner id appended. A copy of the file has the same pool id, so the inode is in it too.
+ */
+export function bellPrefix(poolPath: string, poolId: string): string {
+  const inode = lstatSync(poolPath, { bigint: true, throwIfNoEntry: false })?.ino ?? 0;
+  return join(dirname(poolPath), `.shmkit-bell-${poolId}-${inode}-`);
 }
 
 export function removeBell(path: string): void {
@@ -18,7 +18,8 @@ export function removeBell(path: string): void {
   }
 }
 
-export function removeBells(directory: string, poolId: string): void {
+export function removeBells(prefix: string): void {
+  const directory = dirname(prefix);
   let names: string[];
   try {
     names = readdirSync(directory);
@@ -26,5 +27,5 @@ export function removeBells(directory: string, poolId: string): void {
     return; // As above.
   }
   for (const name of names)
-    if (name.startsWith(prefixOf(poolId))) removeBell(join(directory, name));
+    if (name.startsWith(basename(prefix))) removeBell(join(directory, name));
 }
