@@ -49,11 +49,16 @@ export function run(command: string[], options: SpawnSyncOptions = {}): string {
   throw new Error(`${command.join(' ')} failed:\n${result.error ?? result.stdout + result.stderr}`);
 }
 
+const temporaryFolders: string[] = [];
+process.on('exit', () => {
+  for (const folder of temporaryFolders) rmSync(folder, { recursive: true, force: true });
+});
+
 /** An empty folder that is removed when the process exits. */
 export function temporaryFolder(parent: string = tmpdir()): string {
   mkdirSync(parent, { recursive: true });
   const folder = mkdtempSync(join(parent, 'shmkit-check-'));
-  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  temporaryFolders.push(folder);
   return folder;
 }
 
