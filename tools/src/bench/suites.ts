@@ -2,6 +2,7 @@
 // prettier-ignore
 export const suiteNames: string[] = [
   'exchange',
+  'broadcast',
   'serialize',
   'maps',
   'prefix-tree',
