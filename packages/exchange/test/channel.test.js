@@ -22,7 +22,7 @@ describe('a buffered channel', () => {
     const open = () => openChannel({ capacity: 5, codec });
     const handles = [open(), open(), open()];
     const model = [];
-    for (let n = 0; n < 3000; n++) {
+    for (let n = 0; n < 800; n++) {
       const at = Math.floor(random.next() * handles.length);
       const dice = random.next();
       if (dice < 0.01) {

@@ -55,6 +55,19 @@ describe('Doorbell', () => {
     expectCode(() => bell.waitSync(0), 'CLOSED');
   });
 
+  test('one wait hears several, and says which were rung', () => {
+    const paths = ['.a', '.b', '.c'].map((name) => inDirectory(name));
+    const bells = paths.map((path) => Doorbell.create(path, 0o600));
+    for (const pull of paths.slice(1).map((path) => BellPull.open(path))) {
+      pull.ring();
+      pull.close();
+    }
+    expect(Doorbell.waitForAnySync(bells, Infinity)).toEqual([false, true, true]);
+    expect(Doorbell.waitForAnySync(bells, 0.1)).toEqual([false, false, false]);
+    for (const bell of bells) bell.close();
+    expectCode(() => Doorbell.waitForAnySync(bells, 0), 'CLOSED');
+  });
+
   test('it replaces what is at its path without following it, and spares a successor', () => {
     const path = inDirectory('.bell');
     fs.writeFileSync(inDirectory('target'), 'secret');
