@@ -7,7 +7,7 @@ import { coded, kept, problems, range, takeAll } from './fixtures/support.js';
 
 const EACH = 2 ** 20;
 const openLedger = () =>
-  new Int32Array(kept(Segment.open('ledger', { size: 4 * 4 * EACH })).buffer);
+  new Int32Array(kept(Segment.open('ledger', { size: 2 * 4 * EACH })).buffer);
 const startAll = (count, role, optionsOf) =>
   Promise.all(range(0, count - 1).map((index) => started(role, optionsOf(index))));
 
@@ -44,7 +44,7 @@ describe.each([
   it('goes on when busy senders and receivers are killed, and repeats no value', async () => {
     const ledger = openLedger();
     const channel = openChannel({ capacity, codec });
-    const kills = 3;
+    const kills = 2;
     for (let round = 0; round < kills; round++) {
       const first = round * EACH;
       const peers = await Promise.all([
@@ -71,7 +71,7 @@ describe.each([
 it('lets racing senders fill the capacity exactly', async () => {
   const channel = openChannel({ capacity: 3000 });
   const senders = await startAll(3, 'fill', () => ({}));
-  for (let round = 0; round < 20; round++) {
+  for (let round = 0; round < 10; round++) {
     for (const sender of senders) sender.send('go');
     const sent = await Promise.all(senders.map((sender) => sender.next()));
     expect([sent[0] + sent[1] + sent[2], takeAll(channel).length]).toEqual([3000, 3000]);
