@@ -82,12 +82,13 @@ test('a live participant has the locks, the mark and the doorbell that the page 
   const file = current();
   const { owner } = file.participant(0);
   expect([owner, file.u32(body), file.u32(body + 4)]).toEqual([1024, 1, 1]);
-  const bell = `.shmkit-bell-${file.slice(file.header.id, 8).toString('hex')}-${owner}`;
+  const inode = statSync(pool.path, { bigint: true }).ino;
+  const bell = `.shmkit-bell-${file.slice(file.header.id, 8).toString('hex')}-${inode}-${owner}`;
   expect(readdirSync(process.env.SHMKIT_DIR).sort()).toEqual([bell, 'live']);
   expect(statSync(pathOf(bell)).isFIFO()).toBe(true);
 
   const { BYTE_LOCKS_START, ATTACH_START } = constants['native/segment'];
-  const pattern = new RegExp(`OFDLCK +ADVISORY +(\\w+) .*:${statSync(pool.path).ino} (\\d+) `, 'g');
+  const pattern = new RegExp(`OFDLCK +ADVISORY +(\\w+) .*:${inode} (\\d+) `, 'g');
   const locks = readdirSync('/proc/self/fdinfo')
     .filter((fd) => statSync(`/proc/self/fdinfo/${fd}`, { throwIfNoEntry: false }))
     .flatMap((fd) => [...readFileSync(`/proc/self/fdinfo/${fd}`, 'utf8').matchAll(pattern)])
