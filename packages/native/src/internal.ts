@@ -16,3 +16,6 @@ export { ByteLocks } from './signalling/byte-locks.js';
 export { BellPull, Doorbell } from './signalling/doorbell.js';
 export { yieldCpu } from './system/binding.js';
 export { onExit } from './system/on-exit.js';
+export { DRAFT_PREFIX } from './segment/draft.js';
+export { countHolders, createWhole, openUnattached, removeUnheld } from './segment/outsider.js';
+export { isValidName } from './segment/names.js';

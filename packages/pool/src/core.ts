@@ -1,10 +1,11 @@
-import { type Segment, ShmError } from '@shmkit/native';
+import { Segment, ShmError } from '@shmkit/native';
 import { fileMode, OPEN_OPTION_KEYS } from '@shmkit/native/internal';
 import { type Identity, readIdentity } from './file/identity.js';
 import { Chore, Header } from './file/layout.js';
-import { Memory } from './file/memory.js';
+import { type Backing, Memory } from './file/memory.js';
 import { openPoolFile, type PoolOptions } from './file/open.js';
 import { Heap } from './heap/heap.js';
+import { Bystander } from './inspect/bystander.js';
 import { Attachments } from './objects/attachments.js';
 import { Participants } from './participants/participants.js';
 import { Collector } from './transaction/collector.js';
@@ -52,13 +53,15 @@ export class PoolCore {
     }
   }
 
-  private constructor(
-    readonly segment: Segment,
+  /** Over a read-only segment it only looks on. Over any other `Backing` it is alone with a private copy. */
+  constructor(
+    private readonly backing: Segment | Backing,
     lockTimeoutMs: number,
   ) {
-    const { path } = segment;
-    const permissions = fileMode(segment);
-    const memory = new Memory(segment);
+    const { path } = backing;
+    const segment = backing instanceof Segment ? backing : undefined;
+    const permissions = segment ? fileMode(segment) : 0;
+    const memory = new Memory(backing);
     memory.refresh();
     this.path = path;
     this.memory = memory;
@@ -71,7 +74,13 @@ export class PoolCore {
     this.heap = new Heap(path, this.identity, memory, journal);
     this.attachments = new Attachments(memory, this.participants);
     const collector = new Collector(memory, journal, this.heap, this.attachments);
-    this.transactor = new Transactor(memory, this.lock, journal, this.heap, collector);
+    const Runner = segment?.readOnly ? Bystander : Transactor;
+    this.transactor = new Runner(memory, this.lock, journal, this.heap, collector);
+  }
+
+  get segment(): Segment {
+    if (this.backing instanceof Segment) return this.backing;
+    throw new ShmError('ERR_SHM_STATE', `A private copy of ${this.path} has no file.`);
   }
 
   assertOpen(): void {
@@ -112,7 +121,7 @@ export class PoolCore {
       this.transactor.close(() => this.closedError());
       this.waker.close();
       this.participants.close();
-      this.segment.close();
+      if (this.backing instanceof Segment) this.backing.close();
     }
   }
 

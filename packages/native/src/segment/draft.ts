@@ -8,7 +8,7 @@ import { File, removeName } from '../system/file.js';
 import { checked, errno, ifPresent } from '../system/system-error.js';
 import { removeIfUnheld } from './attachment.js';
 
-const DRAFT_PREFIX = '.shmkit-draft-';
+export const DRAFT_PREFIX = '.shmkit-draft-';
 
 /** Removes the named drafts of creators that were killed. */
 function sweep(directory: string): void {

@@ -62,13 +62,14 @@ function join(file: File, request: OpenRequest, format: FileFormat): OpenFile | 
   }
   // The size is read after the header, so that it is never behind a size stored there.
   const header = file.readStart(format.headerBytes);
-  const { lifetime, maxSize } = format.check(header, file.status().size, path, found.mode);
+  const { lifetime: stored, maxSize } = format.check(header, file.status().size, path, found.mode);
+  const lifetime = request.isUnattached ? 'persistent' : stored;
   if (lifetime === 'last-close' && !hasOtherHolders(file)) {
     removeIfUnheld(file, format);
     return undefined;
   }
   if (isExclusive) throw systemError(-errno.EEXIST, 'create', path);
-  if (!tryAttach(file) || !file.isLinked) return undefined;
+  if (!request.isUnattached && !(tryAttach(file) && file.isLinked)) return undefined;
 
   const status = file.status();
   const { size } = status;

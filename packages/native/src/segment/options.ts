@@ -34,6 +34,8 @@ export interface OpenRequest extends Required<Omit<OpenOptions, 'directory'>> {
   name: string;
   path: string;
   readOnly: boolean;
+  /** Not counted as a holder: it neither keeps a last-close file nor removes one. */
+  isUnattached?: boolean;
 }
 
 export function toRequest(name: string, options: OpenOptions, readOnly: boolean): OpenRequest {

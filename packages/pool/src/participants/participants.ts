@@ -5,6 +5,7 @@ import type { Memory } from '../file/memory.js';
 import {
   MAX_PARTICIPANTS,
   nextOwner,
+  OUTSIDER,
   Participant,
   SLOT_BYTES,
   slotOf,
@@ -26,15 +27,21 @@ export class Participants {
   readonly self: number;
   /** The owner id that had our slot before; 0 for none. */
   readonly predecessor: number;
-  private readonly locks: ByteLocks;
+  private readonly locks: ByteLocks | undefined;
 
+  /** With a read-only segment we take no slot. With none, nobody else is alive either. */
   constructor(
-    segment: Segment,
+    segment: Segment | undefined,
     private readonly memory: Memory,
   ) {
-    this.locks = ByteLocks.open(segment);
+    this.locks = segment && ByteLocks.open(segment);
+    if (!this.locks || segment?.readOnly !== false) {
+      this.self = OUTSIDER;
+      this.predecessor = 0;
+      return;
+    }
     try {
-      const slot = this.takeSlot(segment.path);
+      const slot = this.takeSlot(this.locks, segment.path);
       this.predecessor = this.ownerAt(slot);
       this.self = nextOwner(slot, this.predecessor);
       if (!this.locks.tryLock(this.self)) throw memory.corrupt(`slot ${slot} is taken twice`);
@@ -54,7 +61,7 @@ export class Participants {
 
   /** The kernel's word on it, at the price of a system call. A paused process is alive. */
   isAlive(owner: number): boolean {
-    return owner === this.self || (this.mayBeAlive(owner) && this.locks.isHeld(owner));
+    return owner === this.self || (this.mayBeAlive(owner) && this.locks?.isHeld(owner) === true);
   }
 
   /** The latest owner of a slot, dead or alive. */
@@ -88,8 +95,9 @@ export class Participants {
   }
 
   close(): void {
-    Atomics.store(this.memory.i32, (slotOffset(slotOf(this.self)) + Participant.isOpen) / 4, 0);
-    this.locks.close();
+    const isOpen = (slotOffset(slotOf(this.self)) + Participant.isOpen) / 4;
+    if (this.self !== OUTSIDER) Atomics.store(this.memory.i32, isOpen, 0);
+    this.locks?.close();
   }
 
   private mayBeAlive(owner: number): boolean {
@@ -102,8 +110,8 @@ export class Participants {
     );
   }
 
-  private takeSlot(path: string): number {
-    for (let slot = 0; slot < MAX_PARTICIPANTS; slot++) if (this.locks.tryLock(slot)) return slot;
+  private takeSlot(locks: ByteLocks, path: string): number {
+    for (let slot = 0; slot < MAX_PARTICIPANTS; slot++) if (locks.tryLock(slot)) return slot;
     throw new ShmError(
       'ERR_SHM_LIMIT',
       `${path} already has ${MAX_PARTICIPANTS} open handles, which is the limit. Close those that are no longer used.`,

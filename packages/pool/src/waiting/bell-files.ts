@@ -10,6 +10,12 @@ export function bellPrefix(poolPath: string, poolId: string): string {
   return join(dirname(poolPath), `.shmkit-bell-${poolId}-${inode}-`);
 }
 
+/** The reverse of `bellPath`, for a file's name. */
+export function parseBellName(name: string): { poolId: string; owner: number } | undefined {
+  const [, poolId, owner] = /^\.shmkit-bell-([\da-f]{16})-(\d+)$/.exec(name) ?? [];
+  return poolId === undefined ? undefined : { poolId, owner: Number(owner) };
+}
+
 export function removeBell(path: string): void {
   try {
     unlinkSync(path);
