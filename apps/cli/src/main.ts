@@ -1,15 +1,12 @@
-import { CommanderError } from 'commander';
-import { EXIT_FAILED, EXIT_USAGE } from './exit-codes.js';
-import { escapeControls } from './output/escape.js';
+import { explainFor, fail } from './failures.js';
+import { surviveClosedPipes } from './output/print.js';
 import { createProgram } from './program.js';
 
+surviveClosedPipes();
 try {
-  await createProgram().parseAsync();
+  await createProgram()
+    .hook('preAction', (_program, command) => explainFor(command))
+    .parseAsync();
 } catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
-  } else {
-    process.stderr.write(`shmkit: ${escapeControls(error instanceof Error ? error.message : String(error))}\n`);
-    process.exitCode = EXIT_FAILED;
-  }
+  fail(error);
 }

@@ -13,3 +13,9 @@ export {
 } from '@shmkit/native/internal';
 export { checkName } from '@shmkit/pool/internal';
 export { ENDPOINT_OPTION_KEYS, type EndpointOptions, MAX_CAPACITY } from './hub/options.js';
+// For the shmkit command.
+export { exchangeInspectors } from './inspect/capture.js';
+export { Follower, type FollowFrom, type SeenRecord } from './inspect/follower.js';
+export { hubOf, isExchange } from './inspect/kinds.js';
+export { type Traffic, trafficOf } from './inspect/traffic.js';
+export { storedDeadLetters } from './queue/dead-letters.js';

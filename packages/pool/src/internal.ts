@@ -26,8 +26,9 @@ export { type WaitContext, Waiter } from './waiting/waiter.js';
 // For the shmkit command.
 export { catchUp, type Inspector, type Inspectors, type Summary } from './inspect/inspector.js';
 export { type Leftover, findLeftovers } from './inspect/leftovers.js';
-export { type LockState, PoolObserver } from './inspect/observer.js';
-export { listPools, removePool, visitPool, type VisitOptions } from './inspect/pool-files.js';
+export { PoolObserver } from './inspect/observer.js';
+export { isPoolFile, listPools, removePool, visitPool, type VisitOptions } from './inspect/pool-files.js';
 export { restorePool } from './inspect/restore.js';
 export { type Image, takeSnapshot } from './inspect/snapshot.js';
 export { objectNamed, type ObjectSurvey, surveyObjects, usedBytesOf } from './inspect/survey.js';
+export { MAX_NAME_BYTES } from './objects/layout.js';

@@ -3,3 +3,4 @@ export { type RawEntry, RawTable } from './hash-table/raw-table.js';
 export { mapKind } from './map/kind.js';
 export { setKind } from './set/kind.js';
 export { type RawItem, RawSequence, type SequenceKind } from './raw/raw-sequence.js';
+export { structureInspectors } from './inspect/inspectors.js';

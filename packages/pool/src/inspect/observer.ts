@@ -23,12 +23,6 @@ function staysSame(sample: () => number, count: number): boolean {
   return true;
 }
 
-/** Who has kept the write lock for some time. A dead holder is in nobody's way. */
-export interface LockState {
-  readonly owner: number;
-  readonly isAlive: boolean;
-}
-
 /**
  * Reads a pool with no lock, no slot and no attachment, so that its users cannot tell. The mapping
  * is private: it follows the file, and whatever is written to it stays in this process.
@@ -56,12 +50,12 @@ export class PoolObserver {
     return this.live.identity.lifetime === 'last-close' && this.handleCount === 0;
   }
 
-  /** Undefined while the lock is free, or changes hands. */
-  lockState(): LockState | undefined {
+  /** The live owner who has kept the write lock for some time. A dead one is in nobody's way. */
+  lockHolder(): number | undefined {
     const { lock, participants } = this.live;
     const owner = lock.holder;
-    if (owner === 0 || !staysSame(() => lock.holder, HELD_SAMPLES)) return undefined;
-    return lock.holder === owner ? { owner, isAlive: participants.isAlive(owner) } : undefined;
+    if (!participants.isAlive(owner) || !staysSame(() => lock.holder, HELD_SAMPLES)) return undefined;
+    return lock.holder === owner ? owner : undefined;
   }
 
   /**

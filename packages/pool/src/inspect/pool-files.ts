@@ -11,7 +11,7 @@ import {
 } from '@shmkit/native/internal';
 import { PoolCore } from '../core.js';
 import { assertOurs, idOf, readIdentity } from '../file/identity.js';
-import { IDENTITY_BYTES } from '../file/layout.js';
+import { IDENTITY_BYTES, MAGIC } from '../file/layout.js';
 import { readHeader } from '../file/open.js';
 import { removeBells } from '../waiting/bell-files.js';
 
@@ -35,6 +35,10 @@ export function visitPool(name: string, options: VisitOptions): PoolCore {
   }
 }
 
+export function isPoolFile(path: string): boolean {
+  return Buffer.from(readHeader(path) ?? []).toString('latin1', 0, MAGIC.length) === MAGIC;
+}
+
 /** The files that begin as a pool does, sorted, and those whose beginning we may not read. */
 export function listPools(directory?: string): { names: string[]; forbidden: string[] } {
   const folder = resolveDirectory(directory);
@@ -43,10 +47,7 @@ export function listPools(directory?: string): { names: string[]; forbidden: str
   const names = entries.map(({ name }) => name).filter(isValidName);
   for (const name of names.sort()) {
     try {
-      const header = readHeader(join(folder, name));
-      if (!header) continue;
-      assertOurs(header, name);
-      found.names.push(name);
+      if (isPoolFile(join(folder, name))) found.names.push(name);
     } catch (error) {
       if (!(error instanceof ShmError) || error.code === 'ERR_SHM_SYSTEM') throw error;
       if (error.code === 'ERR_SHM_PERMISSION') found.forbidden.push(name);

@@ -9,8 +9,6 @@ import { inspectorOf, isKnown } from './survey.js';
 
 /** Up to this many bytes, a loop is faster than making a view. */
 const SHORT_COPY_BYTES = 256;
-/** A seat that is taken for the first time during the copy can make one attempt unsound. */
-const ATTEMPTS = 3;
 
 /** A private copy of a pool, with every byte at the offset that it has there. */
 export class Image {
@@ -68,18 +66,14 @@ function copyUnderLock(core: PoolCore, inspectors: Inspectors): Snapshot {
 
 /** Copies a pool between two transactions, and checks the copy. Throws when the pool is damaged. */
 export function takeSnapshot(core: PoolCore, inspectors: Inspectors): Snapshot {
-  for (let attempt = 1; ; attempt++) {
-    const snapshot = copyUnderLock(core, inspectors);
-    const copy = openPrivateCopy(snapshot.buffer, core.path);
-    try {
-      const [problem] = verifyPool(copy);
-      if (problem === undefined) {
-        wipeUnused(copy);
-        return snapshot;
-      }
-      if (attempt === ATTEMPTS) throw core.memory.corrupt(problem);
-    } finally {
-      copy.close();
-    }
+  const snapshot = copyUnderLock(core, inspectors);
+  const copy = openPrivateCopy(snapshot.buffer, core.path);
+  try {
+    const [problem] = verifyPool(copy);
+    if (problem !== undefined) throw core.memory.corrupt(problem);
+    wipeUnused(copy);
+    return snapshot;
+  } finally {
+    copy.close();
   }
 }

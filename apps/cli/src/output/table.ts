@@ -1,0 +1,41 @@
+import { escapeControls } from './escape.js';
+import { type Style, styled } from './style.js';
+
+export interface Column<Row> {
+  readonly title: string;
+  readonly isNumeric?: boolean;
+  /** Undefined is shown as a dash. A column with nothing but empty texts is left out. */
+  cell(row: Row): string | number | undefined;
+  style?(row: Row): Style | undefined;
+}
+
+const GAP = '  ';
+const WIDE = /\p{Emoji_Presentation}|\ufe0f|[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\u{20000}-\u{3ffff}]/u;
+
+function widthOf(text: string): number {
+  if (/^[ -~]*$/.test(text)) return text.length;
+  const graphemes = [...new Intl.Segmenter().segment(text)];
+  return graphemes.reduce((width, { segment }) => width + (WIDE.test(segment) ? 2 : 1), 0);
+}
+
+export function numeric<Row>(title: string, cell: Column<Row>['cell']): Column<Row> {
+  return { title, cell, isNumeric: true };
+}
+
+/** A heading and a line for each row, escaped and aligned. */
+export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[]): string[] {
+  const shown = columns.flatMap((column) => {
+    const cells = rows.map((row) => escapeControls(String(column.cell(row) ?? '-')));
+    if (cells.every((cell) => cell === '')) return [];
+    const texts = [column.title, ...cells];
+    return { column, texts, width: texts.reduce((most, text) => Math.max(most, widthOf(text)), 0) };
+  });
+  return Array.from({ length: rows.length + 1 }, (_, line) => {
+    const cells = shown.map(({ column, texts, width }) => {
+      const padding = ' '.repeat(width - widthOf(texts[line]));
+      const text = styled(texts[line], line === 0 ? 'bold' : column.style?.(rows[line - 1]));
+      return column.isNumeric ? padding + text : text + padding;
+    });
+    return cells.join(GAP).trimEnd();
+  });
+}
