@@ -29,6 +29,6 @@ export { type Leftover, findLeftovers } from './inspect/leftovers.js';
 export { PoolObserver } from './inspect/observer.js';
 export { isPoolFile, listPools, removePool, visitPool, type VisitOptions } from './inspect/pool-files.js';
 export { restorePool } from './inspect/restore.js';
-export { type Image, takeSnapshot } from './inspect/snapshot.js';
+export { type Image, type Snapshot, takeSnapshot } from './inspect/snapshot.js';
 export { objectNamed, type ObjectSurvey, surveyObjects, usedBytesOf } from './inspect/survey.js';
 export { MAX_NAME_BYTES } from './objects/layout.js';

@@ -18,7 +18,7 @@ const WORDS: Readonly<Record<string, readonly [string, string, string?]>> = {
   stream: ['EMITTER', 'SUBSCRIBER', 'UNREAD'],
 };
 
-function section<Row>(rows: readonly Row[], columns: Column<Row>[]): string[] {
+function section<Row>(rows: readonly Row[], columns: Column<NoInfer<Row>>[]): string[] {
   return rows.length === 0 ? [] : ['', ...table(rows, columns)];
 }
 
