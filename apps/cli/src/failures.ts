@@ -30,7 +30,8 @@ export function codeOf(error: unknown): string | undefined {
 
 export function explain(error: unknown): string {
   return REMEDIES.reduce(
-    (text, [flag, library, command]) => (flags.includes(flag) ? text.replace(library, command) : text),
+    (text, [flag, library, command]) =>
+      flags.includes(flag) ? text.replace(library, command) : text,
     error instanceof Error ? error.message : String(error),
   );
 }

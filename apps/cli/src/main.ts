@@ -4,9 +4,8 @@ import { createProgram } from './program.js';
 
 surviveClosedPipes();
 try {
-  await createProgram()
-    .hook('preAction', (_program, command) => explainFor(command))
-    .parseAsync();
+  const program = await createProgram(process.argv[2]);
+  await program.hook('preAction', (_program, command) => explainFor(command)).parseAsync();
 } catch (error) {
   fail(error);
 }

@@ -1,22 +1,26 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { registerClean } from './commands/clean.js';
-import { registerDump } from './commands/dump.js';
-import { registerInspect } from './commands/inspect.js';
-import { registerLs } from './commands/ls.js';
-import { registerRestore } from './commands/restore.js';
-import { registerRm } from './commands/rm.js';
-import { registerSend } from './commands/send.js';
-import { registerTail } from './commands/tail.js';
-import { registerTop } from './commands/top.js';
-import { registerVerify } from './commands/verify.js';
 import { escapeControls } from './output/escape.js';
-import { registerBridge } from './commands/bridge.js';
 
 const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
 
-/** The command line. Subcommands inherit its settings, so they are added last. */
-export function createProgram(): Command {
+/** In the order of the help. */
+const COMMANDS: Readonly<Record<string, () => Promise<(program: Command) => void>>> = {
+  ls: async () => (await import('./commands/ls.js')).registerLs,
+  inspect: async () => (await import('./commands/inspect.js')).registerInspect,
+  top: async () => (await import('./commands/top.js')).registerTop,
+  tail: async () => (await import('./commands/tail.js')).registerTail,
+  send: async () => (await import('./commands/send.js')).registerSend,
+  dump: async () => (await import('./commands/dump.js')).registerDump,
+  restore: async () => (await import('./commands/restore.js')).registerRestore,
+  verify: async () => (await import('./commands/verify.js')).registerVerify,
+  rm: async () => (await import('./commands/rm.js')).registerRm,
+  clean: async () => (await import('./commands/clean.js')).registerClean,
+  bridge: async () => (await import('./commands/bridge.js')).registerBridge,
+};
+
+/** The command line. When `wanted` names a subcommand, only that one is loaded. */
+export async function createProgram(wanted = ''): Promise<Command> {
   const program = new Command('shmkit')
     .description('Look at, feed, back up and tidy shmkit pools and exchanges')
     .version(version)
@@ -25,16 +29,8 @@ export function createProgram(): Command {
     })
     .showHelpAfterError('Add --help to see how it is used.')
     .exitOverride();
-  registerLs(program);
-  registerInspect(program);
-  registerTop(program);
-  registerTail(program);
-  registerSend(program);
-  registerDump(program);
-  registerRestore(program);
-  registerVerify(program);
-  registerRm(program);
-  registerClean(program);
-  registerBridge(program);
+  // Subcommands inherit those settings, so they are added last.
+  const loaders = Object.hasOwn(COMMANDS, wanted) ? [COMMANDS[wanted]] : Object.values(COMMANDS);
+  for (const load of loaders) (await load())(program);
   return program;
 }

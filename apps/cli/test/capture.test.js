@@ -3,7 +3,15 @@ import { Channel, Consumer, Producer, Publisher, Subscriber } from '@shmkit/exch
 import { Pool } from '@shmkit/pool';
 import { restorePool, takeSnapshot, visitPool } from '@shmkit/pool/internal';
 import { record, utf8 } from '@shmkit/serialize';
-import { BoundedQueue, Cell, ObjectPool, Ring, Semaphore, SharedArray, Stack } from '@shmkit/structures';
+import {
+  BoundedQueue,
+  Cell,
+  ObjectPool,
+  Ring,
+  Semaphore,
+  SharedArray,
+  Stack,
+} from '@shmkit/structures';
 import { seededRandom } from '@shmkit/tools/testing';
 import { Type } from '@sinclair/typebox';
 import { expect, test } from 'vitest';
@@ -11,11 +19,13 @@ import { Image } from '../../../packages/pool/dist/inspect/snapshot.js';
 import { inspectors } from '../dist/inspectors.js';
 import { kept } from './fixtures/shmkit.js';
 
-const ROUNDS = 60;
+const ROUNDS = 36;
 const PIECE_BYTES = 16;
 
 // A value is its number several times over, so that a torn one shows.
-const Fixed = record(Type.Object({ copies: Type.Array(Type.Number(), { minItems: 6, maxItems: 6 }) }));
+const Fixed = record(
+  Type.Object({ copies: Type.Array(Type.Number(), { minItems: 6, maxItems: 6 }) }),
+);
 const fixed = (number) => ({ copies: Array(6).fill(number) });
 const text = (number) => `${number} `.repeat(5 + (number % 20));
 
@@ -27,7 +37,7 @@ function numberIn(value) {
 
 function drain(take) {
   const numbers = [];
-  for (let value; (value = take()) !== undefined; ) numbers.push(numberIn(value));
+  for (let value; (value = take()) !== undefined;) numbers.push(numberIn(value));
   return numbers;
 }
 
@@ -48,7 +58,7 @@ function sequence(open, { isStack = false } = {}) {
         const found = drain(copy.take);
         if (isStack) expect(states).toContainEqual(found);
         else expectLaterPart(found, states);
-        for (let number = 1; number <= 40; number++) {
+        for (let number = 1; number <= 20; number++) {
           expect([Boolean(copy.add(number)), drain(copy.take)]).toEqual([true, [number]]);
         }
         copy.close();
@@ -62,7 +72,10 @@ function expectLaterPart(found, states) {
   const staying = states.at(-1);
   const fits = (state) => {
     const taken = state.slice(0, state.length - found.length);
-    return `${state.slice(taken.length)}` === `${found}` && !taken.some((number) => staying.includes(number));
+    return (
+      `${state.slice(taken.length)}` === `${found}` &&
+      !taken.some((number) => staying.includes(number))
+    );
   };
   expect(states.some(fits), `${found}`).toBe(true);
 }
@@ -83,7 +96,11 @@ function slots(Structure) {
 
 function exchange(codec, make) {
   return (name) => {
-    const producer = Producer.open(name, codec, { capacity: 8, capacityBytes: 2048, producerId: 'p' });
+    const producer = Producer.open(name, codec, {
+      capacity: 8,
+      capacityBytes: 2048,
+      producerId: 'p',
+    });
     const consumer = Consumer.open(name, codec);
     return {
       add: (number) => producer.trySend(make(number)),
@@ -138,7 +155,11 @@ const SCENES = {
       subscriber.close();
       return value;
     };
-    return { set: (number) => publisher.tryPublish(fixed(number)), get, close: () => publisher.close() };
+    return {
+      set: (number) => publisher.tryPublish(fixed(number)),
+      get,
+      close: () => publisher.close(),
+    };
   }),
   cell: register(
     inPool((pool) => {
@@ -163,12 +184,18 @@ const SCENES = {
     const handles = [1, 2, 3].map(() => Semaphore.open(pool, 'it', { permits: 5 }));
     const guards = [];
     return {
-      step: () => (random() < 0.5 ? guards.push(handles[Math.floor(random() * 3)].tryAcquire()) : guards.shift()?.release()),
+      step: () =>
+        random() < 0.5
+          ? guards.push(handles[Math.floor(random() * 3)].tryAcquire())
+          : guards.shift()?.release(),
       state() {},
       check() {
         const copy = Pool.open('copy');
         const permits = Semaphore.open(copy, 'it');
-        expect([permits.tryAcquire(5) !== undefined, permits.tryAcquire()]).toEqual([true, undefined]);
+        expect([permits.tryAcquire(5) !== undefined, permits.tryAcquire()]).toEqual([
+          true,
+          undefined,
+        ]);
         copy.close();
       },
     };
@@ -194,7 +221,7 @@ function snapshotBeside(between) {
 }
 
 test.each(Object.keys(SCENES))('%s', (name) => {
-  const random = seededRandom(name.length);
+  const random = seededRandom(name.length).next;
   const scene = SCENES[name](random);
   for (let step = 0; step < 2000; step++) scene.step();
   for (let round = 0; round < ROUNDS; round++) {

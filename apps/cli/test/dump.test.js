@@ -27,18 +27,48 @@ const KINDS = {
   SharedSet: [{}, (set) => set.add('a'), (set) => [...set], ['a']],
   PrefixTree: [{}, (tree) => tree.set('ab', 1), (tree) => tree.get('ab'), 1],
   Deque: [{}, (deque) => deque.pushBack(1), (deque) => [...deque], [1]],
-  PriorityQueue: [{}, (queue) => queue.push('a', 2), (queue) => queue.tryPop(), { value: 'a', priority: 2 }],
+  PriorityQueue: [
+    {},
+    (queue) => queue.push('a', 2),
+    (queue) => queue.tryPop(),
+    { value: 'a', priority: 2 },
+  ],
   BoundedQueue: [slots, (queue) => queue.tryPush(tea(1)), (queue) => queue.tryPop(), tea(1)],
   Stack: [slots, (stack) => stack.tryPush(tea(1)), (stack) => stack.tryPop(), tea(1)],
-  Ring: [slots, (ring) => ring.write([tea(1)]), (ring) => [ring.write([tea(2)]), ring.read()], [1, [tea(1), tea(2)]]],
-  ObjectPool: [{ ...slots, capacity: 1 }, (pool) => pool.tryAcquire().set(tea(1)), (pool) => pool.tryAcquire().get(), tea(1)],
-  SharedArray: [{ type: 'f64', length: 2 }, (array) => array.set(1, 0.5), (array) => array.get(1), 0.5],
+  Ring: [
+    slots,
+    (ring) => ring.write([tea(1)]),
+    (ring) => [ring.write([tea(2)]), ring.read()],
+    [1, [tea(1), tea(2)]],
+  ],
+  ObjectPool: [
+    { ...slots, capacity: 1 },
+    (pool) => pool.tryAcquire().set(tea(1)),
+    (pool) => pool.tryAcquire().get(),
+    tea(1),
+  ],
+  SharedArray: [
+    { type: 'f64', length: 2 },
+    (array) => array.set(1, 0.5),
+    (array) => array.get(1),
+    0.5,
+  ],
   IntVector: [{ length: 100 }, (vector) => vector.add(99, 7), (vector) => vector.load(99), 7n],
   Cell: [{}, (cell) => cell.set('a'), (cell) => cell.get(), 'a'],
   Mutex: [{}, (mutex) => mutex.tryLock(), (mutex) => mutex.tryLock().ownerDied, true],
   RwLock: [{}, (lock) => lock.tryReadLock(), (lock) => lock.tryWriteLock() !== undefined, true],
-  Semaphore: [{ permits: 3 }, (permits) => permits.tryAcquire(2), (permits) => permits.tryAcquire(3).ownerDied, true],
-  Barrier: [{ parties: 2 }, (barrier) => barrier.wait().catch(() => {}), (barrier) => barrier.tryWait(), undefined],
+  Semaphore: [
+    { permits: 3 },
+    (permits) => permits.tryAcquire(2),
+    (permits) => permits.tryAcquire(3).ownerDied,
+    true,
+  ],
+  Barrier: [
+    { parties: 2 },
+    (barrier) => barrier.wait().catch(() => {}),
+    (barrier) => barrier.tryWait(),
+    undefined,
+  ],
   Condition: [{}, (condition) => condition.notifyAll(), (condition) => condition.name, 'Condition'],
   Future: [{}, (future) => future.resolve('a'), (future) => future.tryGet(), 'a'],
   Lazy: [{}, (lazy) => lazy.getSync(() => 'a'), (lazy) => lazy.tryGet(), 'a'],
@@ -46,7 +76,8 @@ const KINDS = {
 
 test('every structure comes back, with nothing held and no deleted data', async () => {
   const pool = kept(Pool.open('app', { allocator: 'logarithmic' }));
-  for (const [name, [options, fill]] of Object.entries(KINDS)) fill(structures[name].open(pool, name, options));
+  for (const [name, [options, fill]] of Object.entries(KINDS))
+    fill(structures[name].open(pool, name, options));
   const block = pool.allocate(3);
   pool.view(block).set([1, 2, 3]);
   const secrets = SharedMap.open(pool, 'secrets').set('a', 'password '.repeat(50));
@@ -56,7 +87,10 @@ test('every structure comes back, with nothing held and no deleted data', async 
   expect(readFileSync(pathOf('copy')).includes('password')).toBe(false);
   const restored = kept(Pool.open('copy'));
   for (const [name, [options, , read, expected]] of Object.entries(KINDS)) {
-    expect(read(structures[name].open(restored, name, { ...options, create: 'never' })), name).toEqual(expected);
+    expect(
+      read(structures[name].open(restored, name, { ...options, create: 'never' })),
+      name,
+    ).toEqual(expected);
   }
   expect([...restored.view(block)]).toEqual([1, 2, 3]);
   expect([restored.verify(), restored.info().participants.length]).toEqual([[], 1]);
@@ -74,7 +108,10 @@ test('an exchange comes back through a pipe, with its backlog, dead letters and 
   execFileSync('sh', ['-c', pipeline, process.execPath, BIN], { stdio: 'pipe' });
   const restored = kept(Consumer.open('copy', Order));
   const messages = [await restored.receive(), await restored.receive()];
-  expect(messages.map(({ id, deliveries }) => [id, deliveries]).sort()).toEqual([[3, 2], [4, 1]]);
+  expect(messages.map(({ id, deliveries }) => [id, deliveries]).sort()).toEqual([
+    [3, 2],
+    [4, 1],
+  ]);
   expect(restored.deadLetters().map(({ value }) => value)).toEqual([tea(2)]);
   expect(kept(Producer.open('copy', Order, options)).trySend(tea(5))).toBe(5);
 });
@@ -95,7 +132,11 @@ test('a dump beside a running writer has whole transactions', async () => {
 });
 
 test('a dump of version 1 stays readable', async () => {
-  await shmkitJson(['restore', 'old', fileURLToPath(new URL('fixtures/version-1.dump', import.meta.url))]);
+  await shmkitJson([
+    'restore',
+    'old',
+    fileURLToPath(new URL('fixtures/version-1.dump', import.meta.url)),
+  ]);
   const pool = kept(Pool.open('old'));
   expect(SharedMap.open(pool, 'orders', { value: Order }).get('first')).toEqual(tea(1));
   expect(Mutex.open(pool, 'held').tryLock().ownerDied).toBe(true);
@@ -111,13 +152,22 @@ test('a damaged or unfinished dump leaves nothing, and nothing is overwritten', 
     [flipped(bytes.length - 40), 'fails its checksum'],
     [flipped(13), 'has dump version 257; this shmkit reads version 1'],
   ]) {
-    expect(await shmkit(['restore', 'copy'], input)).toMatchObject({ code: 1, stderr: expect.stringContaining(message) });
+    expect(await shmkit(['restore', 'copy'], input)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(message),
+    });
   }
   const killed = start(['restore', 'copy']);
   killed.child.process.stdin.write(bytes.subarray(0, -1));
-  await until(() => readFileSync(`/proc/${killed.child.process.pid}/maps`, 'utf8').includes(process.env.SHMKIT_DIR));
+  await until(() =>
+    readFileSync(`/proc/${killed.child.process.pid}/maps`, 'utf8').includes(process.env.SHMKIT_DIR),
+  );
   await killed.child.kill();
-  for (const args of [['restore', 'app', pathOf('dump')], ['dump', 'app', pathOf('dump')], ['dump', '-f', 'app', pathOf('app')]]) {
+  for (const args of [
+    ['restore', 'app', pathOf('dump')],
+    ['dump', 'app', pathOf('dump')],
+    ['dump', '-f', 'app', pathOf('app')],
+  ]) {
     expect((await shmkit(args)).code).toBe(1);
   }
   expect(files()).toEqual(['app', 'dump']);
@@ -137,6 +187,8 @@ test('a damaged or unfinished dump leaves nothing, and nothing is overwritten', 
   expect(() => read(Buffer.concat([bytes, bytes]))).toThrow('goes on after its end');
   for (let at = 0; at < bytes.length; at += at < 200 ? 1 : 499) {
     expect(() => read(flipped(at)), `byte ${at}`).toThrow(/damaged|not a shmkit dump|version/);
-    expect(() => read(bytes.subarray(0, at)), `${at} bytes`).toThrow(/cut short|not a shmkit dump|empty/);
+    expect(() => read(bytes.subarray(0, at)), `${at} bytes`).toThrow(
+      /cut short|not a shmkit dump|empty/,
+    );
   }
 });

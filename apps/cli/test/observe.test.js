@@ -138,5 +138,9 @@ test.each([
   [['ls', '--\x1b[2J'], 2, String.raw`--\u001b[2J`],
 ])('%j exits with %i', async (args, code, message) => {
   Pool.open('plain').close();
-  expect(await shmkit(args)).toMatchObject({ code, stdout: '', stderr: expect.stringContaining(message) });
+  expect(await shmkit(args)).toMatchObject({
+    code,
+    stdout: '',
+    stderr: expect.stringContaining(message),
+  });
 });

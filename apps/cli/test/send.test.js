@@ -27,14 +27,19 @@ test('a file goes into every kind of exchange', async () => {
   const consumer = kept(Consumer.open('exchange', Order));
   const subscriber = kept(Subscriber.open('broadcast', Order));
   const channel = kept(Channel.open('channel', Order, { capacity: 3 }));
-  const emitted = kept(Stream.open('stream', Order)).take(3).toArray();
+  const emitted = [];
+  kept(Stream.open('stream', Order)).subscribe((value) => emitted.push(value));
   for (const name of ['exchange', 'broadcast', 'channel', 'stream']) {
-    expect(await shmkit(['send', name, FILE])).toMatchObject({ code: 0, stdout: 'Sent 3 records.\n' });
+    expect(await shmkit(['send', name, FILE])).toMatchObject({
+      code: 0,
+      stdout: 'Sent 3 records.\n',
+    });
   }
   expect(drain(consumer)).toEqual(ORDERS);
   expect(ORDERS.map(() => subscriber.tryReceive())).toEqual(ORDERS);
   expect(ORDERS.map(() => channel.tryReceive())).toEqual(ORDERS);
-  expect(await emitted).toEqual(ORDERS);
+  await until(() => emitted.length === 3);
+  expect(emitted).toEqual(ORDERS);
 });
 
 test('a bad line is reported with its number, its field, and how many were sent', async () => {
@@ -44,21 +49,37 @@ test('a bad line is reported with its number, its field, and how many were sent'
   expect([dry.code, drain(consumer)]).toEqual([1, []]);
   const { code, stdout, stderr } = await shmkit(['send', 'orders', '--json'], input);
   expect(stderr).toMatch(/Line 5: Field count: .*\n.*Sent 3 records before line 5/);
-  expect([code, JSON.parse(stdout), drain(consumer)]).toMatchObject([1, { sent: 3, line: 5 }, ORDERS]);
+  expect([code, JSON.parse(stdout), drain(consumer)]).toMatchObject([
+    1,
+    { sent: 3, line: 5 },
+    ORDERS,
+  ]);
 });
 
 test('when there is no room, a time-out or a signal tells how far it got', async () => {
   const consumer = kept(Consumer.open('orders', Order));
   const timedOut = await shmkit(['send', 'orders', FILE, '--capacity', 2, '--timeout-ms', 10]);
-  expect(timedOut).toMatchObject({ code: 4, stderr: expect.stringContaining('Sent 2 records before line 3') });
+  expect(timedOut).toMatchObject({
+    code: 4,
+    stderr: expect.stringContaining('Sent 2 records before line 3'),
+  });
   const run = start(['send', 'orders', FILE, '--capacity', 1]);
   await until(() => consumer.stats().queued === 3);
   run.child.process.kill('SIGINT');
-  expect(await run.done).toMatchObject({ code: 130, stderr: expect.stringContaining('Sent 1 record before') });
+  expect(await run.done).toMatchObject({
+    code: 130,
+    stderr: expect.stringContaining('Sent 1 record before'),
+  });
 });
 
 test('what tail prints, send takes', async () => {
-  const values = [new Map([[1n, new Date(5)]]), { $date: 'text' }, '\x1b\u2028', new Uint8Array([1]), NaN];
+  const values = [
+    new Map([[1n, new Date(5)]]),
+    { $date: 'text' },
+    '\x1b\u2028',
+    new Uint8Array([1]),
+    NaN,
+  ];
   kept(Producer.open('from', msgpack())).trySendMany(values);
   const consumer = kept(Consumer.open('to', msgpack()));
   const { stdout } = await shmkit(['tail', 'from', '--values', '--no-follow']);
@@ -77,7 +98,8 @@ describe('reading lines', () => {
 
   async function read(bytes, chunkBytes) {
     const chunks = [];
-    for (let at = 0; at < bytes.length; at += chunkBytes) chunks.push(bytes.subarray(at, at + chunkBytes));
+    for (let at = 0; at < bytes.length; at += chunkBytes)
+      chunks.push(bytes.subarray(at, at + chunkBytes));
     const encoder = new LineEncoder(Order.layout);
     const found = [];
     for await (const lines of readLines(chunks)) {
@@ -99,7 +121,9 @@ describe('reading lines', () => {
     ['UTF-16BE with no mark', utf16(TEXT).swap16()],
   ])('%s, however the bytes arrive', async (_, bytes) => {
     for (const chunkBytes of [1, 2, 3, 7, 4096]) {
-      expect(await read(bytes, chunkBytes)).toEqual(ORDERS.map((order, index) => [index + 1, order]));
+      expect(await read(bytes, chunkBytes)).toEqual(
+        ORDERS.map((order, index) => [index + 1, order]),
+      );
     }
   });
 

@@ -22,15 +22,19 @@ test('it prints what is queued, what memory still has, or the dead letters, and 
   consumer.tryReceive().ack();
   consumer.tryReceive().nack();
   const stats = consumer.stats();
-  expect(await tail('orders')).toEqual([1, 4].map((id) => ({ producerId: 'shop', id, value: tea(id) })));
+  expect(await tail('orders')).toEqual(
+    [1, 4].map((id) => ({ producerId: 'shop', id, value: tea(id) })),
+  );
   expect(await tail('orders', '--from', 'oldest', '--values', '-n', 3)).toEqual([1, 2, 3].map(tea));
-  expect(await tail('orders', '--dead-letters')).toMatchObject([{ id: 3, deliveries: 1, value: tea(3) }]);
+  expect(await tail('orders', '--dead-letters')).toMatchObject([
+    { id: 3, deliveries: 1, value: tea(3) },
+  ]);
   expect(consumer.stats()).toEqual(stats);
 });
 
 test('a relayed record has its first producer and id', async () => {
   const relay = kept(Relay.open('orders', Order.layout));
-  await relay.trySend({ producerId: 'far away', firstId: 70, records: [Order.encode(tea(1))] });
+  relay.trySend({ producerId: 'far away', firstId: 70, records: [Order.encode(tea(1))] }, 0);
   expect(await tail('orders')).toEqual([{ producerId: 'far away', id: 70, value: tea(1) }]);
 });
 
@@ -46,7 +50,11 @@ test('it follows later producers, is no participant, and ends with a last-close 
   for (const handle of [first, second, pool]) handle.close();
   expect(existsSync(pathOf('orders'))).toBe(false);
   const { code, lines } = await run.done;
-  expect([code, ...lines().map(JSON.parse)]).toEqual([0, tea(1), { ...tea(2), serial: `${2n ** 60n}` }]);
+  expect([code, ...lines().map(JSON.parse)]).toEqual([
+    0,
+    tea(1),
+    { ...tea(2), serial: `${2n ** 60n}` },
+  ]);
 });
 
 test('a paused tail holds nobody up, and then says how many it missed', async () => {

@@ -22,7 +22,12 @@ test('clean removes what the dead left, and nothing else', async () => {
   await paused.peer.pause();
   const unlinked = await startWaiter('unlinked', 'persistent');
   const dead = [];
-  for (const pool of [['live', 'last-close'], ['ended', 'last-close'], ['stored', 'persistent'], ['deleted', 'persistent']]) {
+  for (const pool of [
+    ['live', 'last-close'],
+    ['ended', 'last-close'],
+    ['stored', 'persistent'],
+    ['deleted', 'persistent'],
+  ]) {
     dead.push(await startWaiter(...pool));
     await dead.at(-1).peer.kill();
   }
@@ -48,7 +53,10 @@ test('rm refuses a pool in use unless forced, and always a foreign file', async 
   kept(Pool.open('busy'));
   Pool.open('idle').close();
   writeFileSync(pathOf('foreign'), 'text');
-  expect(await shmkit(['rm', 'busy', 'idle', 'foreign'])).toMatchObject({ code: 4, stdout: 'Removed idle.\n' });
+  expect(await shmkit(['rm', 'busy', 'idle', 'foreign'])).toMatchObject({
+    code: 4,
+    stdout: 'Removed idle.\n',
+  });
   expect(files()).toEqual(['busy', 'foreign']);
   expect((await shmkit(['rm', 'idle'])).code).toBe(3);
   expect((await shmkit(['rm', '--force', 'busy', 'idle', 'foreign'])).code).toBe(1);
@@ -59,7 +67,7 @@ test('verify finds damage, and dump refuses it', async () => {
   Pool.open('good').close();
   const pool = Pool.open('bad');
   const { buffer, byteOffset } = pool.view(pool.allocate(64));
-  new Uint32Array(buffer, byteOffset - 8, 1)[0] += 1;
+  new Uint32Array(buffer, byteOffset - 24, 1)[0] += 1;
   pool.close();
   const { code, stdout } = await shmkit(['verify']);
   expect([code, stdout]).toEqual([1, expect.stringMatching(/^bad: \d+ problem[^]*^good: sound$/m)]);

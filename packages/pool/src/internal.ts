@@ -27,7 +27,13 @@ export { type WaitContext, Waiter } from './waiting/waiter.js';
 export { catchUp, type Inspector, type Inspectors, type Summary } from './inspect/inspector.js';
 export { type Leftover, findLeftovers } from './inspect/leftovers.js';
 export { PoolObserver } from './inspect/observer.js';
-export { isPoolFile, listPools, removePool, visitPool, type VisitOptions } from './inspect/pool-files.js';
+export {
+  isPoolFile,
+  listPools,
+  removePool,
+  visitPool,
+  type VisitOptions,
+} from './inspect/pool-files.js';
 export { restorePool } from './inspect/restore.js';
 export { type Image, type Snapshot, takeSnapshot } from './inspect/snapshot.js';
 export { objectNamed, type ObjectSurvey, surveyObjects, usedBytesOf } from './inspect/survey.js';

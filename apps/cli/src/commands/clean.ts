@@ -38,9 +38,12 @@ async function clean(flags: CleanFlags): Promise<void> {
   const bytes = files.reduce((sum, file) => sum + file.bytes, 0);
   const lines = files.map(({ name, kind }) => `${verb} ${name}: ${REASONS[kind]}.`);
   lines.push(
-    files.length === 0 ? 'Nothing to remove.' : `${verb} ${counted(files.length, 'file')}, ${formatBytes(bytes)}.`,
+    files.length === 0
+      ? 'Nothing to remove.'
+      : `${verb} ${counted(files.length, 'file')}, ${formatBytes(bytes)}.`,
   );
-  if (kept > 0) lines.push(styled(`Kept ${counted(kept, 'persistent pool')} that nobody has open.`, 'dim'));
+  if (kept > 0)
+    lines.push(styled(`Kept ${counted(kept, 'persistent pool')} that nobody has open.`, 'dim'));
   await printLines(lines);
 }
 

@@ -9,7 +9,13 @@ import { writeDump } from '../dump/write-dump.js';
 import { EXIT_FAILED } from '../exit-codes.js';
 import { codeOf } from '../failures.js';
 import { inspectors } from '../inspectors.js';
-import { jsonOption, lockTimeoutOption, placeOf, poolCommand, type ReportFlags } from '../options.js';
+import {
+  jsonOption,
+  lockTimeoutOption,
+  placeOf,
+  poolCommand,
+  type ReportFlags,
+} from '../options.js';
 import { counted, formatBytes } from '../output/format.js';
 import { note, printJson, printLines } from '../output/print.js';
 import { Progress } from '../output/progress.js';
@@ -44,7 +50,8 @@ function outputFor(file: string, { force = false, json }: DumpFlags): Output {
     };
   }
   const path = realpathSync(file);
-  if (isPoolFile(path)) throw new ShmError('ERR_SHM_EXISTS', `${file} is a pool. Name another file.`);
+  if (isPoolFile(path))
+    throw new ShmError('ERR_SHM_EXISTS', `${file} is a pool. Name another file.`);
   if (force) return (write) => createWhole(path, true, write);
   throw new ShmError('ERR_SHM_EXISTS', `${file} exists already. Pass --force to replace it.`);
 }
@@ -55,7 +62,10 @@ function copyPool(name: string, flags: DumpFlags): Snapshot & { manifest: Manife
     const snapshot = takeSnapshot(core, inspectors);
     const { purpose: kind, lifetime } = core.identity;
     const contents = { size: snapshot.buffer.byteLength, objects: snapshot.objectCount };
-    return { ...snapshot, manifest: { name, kind, lifetime, ...contents, dumpedAt: new Date().toJSON() } };
+    return {
+      ...snapshot,
+      manifest: { name, kind, lifetime, ...contents, dumpedAt: new Date().toJSON() },
+    };
   } finally {
     core.close();
   }
@@ -81,11 +91,18 @@ async function dump(name: string, file: string, flags: DumpFlags): Promise<void>
   }
   const summary = `Dumped ${name} (${counted(manifest.objects, 'object')}, ${formatBytes(manifest.size)}) in ${formatBytes(dumpBytes)}. Its write lock was held for ${Math.ceil(lockedMs)} ms.`;
   if (file === '-') note(summary);
-  else await (flags.json ? printJson({ ...manifest, file, dumpBytes, lockedMs }) : printLines([styled(summary)]));
+  else
+    await (flags.json
+      ? printJson({ ...manifest, file, dumpBytes, lockedMs })
+      : printLines([styled(summary)]));
 }
 
 export function registerDump(program: Command): void {
-  poolCommand(program, 'dump', 'Write a checked copy of a pool or exchange to a file, beside its writers')
+  poolCommand(
+    program,
+    'dump',
+    'Write a checked copy of a pool or exchange to a file, beside its writers',
+  )
     .argument('<name>', 'the pool or exchange')
     .argument('[file]', 'where to write; - is standard output', '-')
     .option('-f, --force', 'replace the file if it exists')

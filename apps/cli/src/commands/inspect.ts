@@ -37,7 +37,8 @@ function pairs(facts: object | undefined): string {
 }
 
 function heading(details: Details): string[] {
-  const { name, kind, lifetime, path, size, used, maxSize, allocator, createdAt, traffic } = details;
+  const { name, kind, lifetime, path, size, used, maxSize, allocator, createdAt, traffic } =
+    details;
   const warning = warningOf(details);
   const lines = [
     `${styled(name, 'bold')}: ${kind}, ${lifetime}${traffic?.isEnded ? ', ended' : ''}`,
@@ -46,7 +47,8 @@ function heading(details: Details): string[] {
     `Created  ${createdAt.toJSON()}, ${formatAge(createdAt)} ago`,
   ];
   if (traffic) {
-    const { sent, consumed, queued, inFlight, deadLetters, redelivered, discarded } = traffic.totals;
+    const { sent, consumed, queued, inFlight, deadLetters, redelivered, discarded } =
+      traffic.totals;
     lines.push(`Records  ${sent} sent, ${consumed} consumed, ${queued} queued`);
     if (kind === 'exchange') {
       lines[lines.length - 1] += `, ${inFlight} in flight`;
@@ -78,7 +80,9 @@ function trafficSections(kind: string, { writers, readers }: TrafficReport): str
 }
 
 function objectSections({ objects }: Details): string[] {
-  const holders = objects.flatMap(({ name, holders }) => holders.map((each) => ({ name, ...each })));
+  const holders = objects.flatMap(({ name, holders }) =>
+    holders.map((each) => ({ name, ...each })),
+  );
   return [
     ...section(objects, [
       { title: 'OBJECT', cell: ({ name }) => name },
@@ -98,7 +102,9 @@ function objectSections({ objects }: Details): string[] {
 
 function render(details: Details): string[] {
   const { kind, objects, traffic, participants } = details;
-  const layouts = objects.flatMap(({ name, layouts }) => layouts.map((each) => ({ name, ...each })));
+  const layouts = objects.flatMap(({ name, layouts }) =>
+    layouts.map((each) => ({ name, ...each })),
+  );
   const shorten = (text: string): string =>
     text.length > MAX_COMMAND_LENGTH ? `${text.slice(0, MAX_COMMAND_LENGTH)}...` : text;
   return [
@@ -121,7 +127,11 @@ function render(details: Details): string[] {
 }
 
 export function registerInspect(program: Command): void {
-  poolCommand(program, 'inspect', "Show a pool's objects, layouts, participants, locks and backlogs")
+  poolCommand(
+    program,
+    'inspect',
+    "Show a pool's objects, layouts, participants, locks and backlogs",
+  )
     .argument('<name>', 'the pool or exchange')
     .addOption(jsonOption())
     .action(async (name: string, flags: ReportFlags) => {

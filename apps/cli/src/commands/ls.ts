@@ -16,12 +16,28 @@ import {
 const COLUMNS: Column<Overview | Unreadable>[] = [
   { title: 'NAME', cell: ({ name }) => name },
   { title: 'KIND', cell: ifReadable(({ kind }: Overview) => kind) },
-  numeric('SIZE', ifReadable(({ size }: Overview) => formatBytes(size))),
-  numeric('USED', ifReadable(({ used }: Overview) => formatBytes(used))),
-  numeric('PROCESSES', ifReadable(({ processes }: Overview) => processes)),
-  numeric('AGE', ifReadable(({ createdAt }: Overview) => formatAge(createdAt))),
+  numeric(
+    'SIZE',
+    ifReadable(({ size }: Overview) => formatBytes(size)),
+  ),
+  numeric(
+    'USED',
+    ifReadable(({ used }: Overview) => formatBytes(used)),
+  ),
+  numeric(
+    'PROCESSES',
+    ifReadable(({ processes }: Overview) => processes),
+  ),
+  numeric(
+    'AGE',
+    ifReadable(({ createdAt }: Overview) => formatAge(createdAt)),
+  ),
   { title: 'LIFETIME', cell: ifReadable(({ lifetime }: Overview) => lifetime) },
-  { title: 'NOTE', cell: (row) => ('error' in row ? 'unreadable' : warningOf(row)), style: () => 'yellow' },
+  {
+    title: 'NOTE',
+    cell: (row) => ('error' in row ? 'unreadable' : warningOf(row)),
+    style: () => 'yellow',
+  },
 ];
 
 export function registerLs(program: Command): void {
@@ -35,6 +51,8 @@ export function registerLs(program: Command): void {
       else await printLines(table(rows, COLUMNS));
       for (const row of rows) if ('error' in row && !flags.json) note(row.error);
       if (forbidden.length === 0) return;
-      note(`This user may not read ${counted(forbidden.length, 'other file')}: ${forbidden.join(', ')}`);
+      note(
+        `This user may not read ${counted(forbidden.length, 'other file')}: ${forbidden.join(', ')}`,
+      );
     });
 }

@@ -35,7 +35,12 @@ async function restore(name: string, file: string, flags: RestoreFlags): Promise
   const { size, objects, lifetime, dumpedAt } = reader.manifest;
   const progress = new Progress('Restoring');
   try {
-    restorePool(name, { directory, permissions, size, fill: (pool) => reader.readInto(pool, progress) });
+    restorePool(name, {
+      directory,
+      permissions,
+      size,
+      fill: (pool) => reader.readInto(pool, progress),
+    });
   } catch (cause) {
     if (codeOf(cause) !== 'ERR_SHM_EXISTS') throw cause;
     const remedy = 'Restore under another name, or remove it first with `shmkit rm`.';

@@ -5,10 +5,21 @@ import type { WaitOptions } from '@shmkit/exchange';
 import { MAX_CAPACITY } from '@shmkit/exchange/internal';
 import type { Command } from 'commander';
 import { explain, fail } from '../failures.js';
-import { type DestinationFlags, findDestination, openSink, type Sink } from '../input/destination.js';
+import {
+  type DestinationFlags,
+  findDestination,
+  openSink,
+  type Sink,
+} from '../input/destination.js';
 import { LineEncoder } from '../input/line-encoder.js';
 import { readLines } from '../input/lines.js';
-import { jsonOption, milliseconds, poolCommand, type ReportFlags, wholeNumber } from '../options.js';
+import {
+  jsonOption,
+  milliseconds,
+  poolCommand,
+  type ReportFlags,
+  wholeNumber,
+} from '../options.js';
 import { counted } from '../output/format.js';
 import { note, printJson, printLines } from '../output/print.js';
 import { stopController } from '../stop-signals.js';
@@ -59,7 +70,8 @@ class Transfer {
 }
 
 function openInput(file: string | undefined): Readable {
-  if (file !== undefined && file !== '-') return createReadStream(file, { fd: openSync(file, 'r') });
+  if (file !== undefined && file !== '-')
+    return createReadStream(file, { fd: openSync(file, 'r') });
   if (process.stdin.isTTY) note('Type one JSON value on each line. Ctrl-D ends the input.');
   return process.stdin;
 }
@@ -85,7 +97,11 @@ async function send(name: string, file: string | undefined, flags: SendFlags): P
     }
     failure = { line, error: reason };
     fail(error, line === undefined ? reason : `Line ${line}: ${reason}`);
-    note(line === undefined ? `${tally()}.` : `${tally()} before line ${line}, and none from there on.`);
+    note(
+      line === undefined
+        ? `${tally()}.`
+        : `${tally()} before line ${line}, and none from there on.`,
+    );
   } finally {
     sink?.close();
   }
@@ -94,12 +110,20 @@ async function send(name: string, file: string | undefined, flags: SendFlags): P
 }
 
 export function registerSend(program: Command): void {
-  poolCommand(program, 'send', 'Send JSON Lines into an exchange, checked against its stored layout')
+  poolCommand(
+    program,
+    'send',
+    'Send JSON Lines into an exchange, checked against its stored layout',
+  )
     .argument('<name>', 'the exchange, broadcast, channel or stream')
     .argument('[file]', 'one JSON value on each line, in UTF-8 or UTF-16 (default: standard input)')
     .option('--dry-run', 'check every line, and send nothing')
     .option('--layout <number>', 'which stored layout, as `inspect` numbers them', wholeNumber(1))
-    .option('--capacity <count>', 'how many records may wait (default: 4096)', wholeNumber(1, MAX_CAPACITY))
+    .option(
+      '--capacity <count>',
+      'how many records may wait (default: 4096)',
+      wholeNumber(1, MAX_CAPACITY),
+    )
     .option('--producer-id <id>', 'what consumers see as the producer (default: a random one)')
     .option('--wait', 'end only when every record has been acknowledged')
     .option('--timeout-ms <ms>', 'how long each wait may take (default: no limit)', milliseconds(0))

@@ -79,7 +79,11 @@ class RecordPrinter {
   }
 }
 
-async function follow(observer: PoolObserver, flags: TailFlags, printer: RecordPrinter): Promise<void> {
+async function follow(
+  observer: PoolObserver,
+  flags: TailFlags,
+  printer: RecordPrinter,
+): Promise<void> {
   const follower = new Follower(observer, flags.from);
   let told = { missed: 0, atMs: -Infinity };
   const tellMissed = (): void => {
@@ -88,7 +92,7 @@ async function follow(observer: PoolObserver, flags: TailFlags, printer: RecordP
     note(`Missed ${counted(missed, 'record')}, gone from memory before they could be copied.`);
     told = { missed: follower.missed, atMs: performance.now() };
   };
-  for (let pollMs = 1; ; ) {
+  for (let pollMs = 1; ;) {
     // Asked first, so that the last records are printed all the same.
     const isOver = flags.follow && (!observer.live.segment.isLinked || observer.isDead);
     const hasAny = await printer.print(follower.records());
@@ -129,7 +133,9 @@ export function registerTail(program: Command): void {
     .option('--no-follow', 'stop after the records that are there now')
     .option('-n, --limit <count>', 'stop after this many records', wholeNumber(1))
     .option('--values', 'print only the values, as `shmkit send` reads them')
-    .addOption(new Option('--dead-letters', 'print the dead letters instead, and stop').conflicts('from'))
+    .addOption(
+      new Option('--dead-letters', 'print the dead letters instead, and stop').conflicts('from'),
+    )
     .addOption(new Option('--json').hideHelp())
     .action(tail);
 }

@@ -53,7 +53,9 @@ async function top(names: string[], flags: TopFlags): Promise<void> {
   const screen = isInteractive ? new Screen(() => stop.abort()) : undefined;
   const show = (rows: Row[]): Promise<boolean> => {
     if (screen) return screen.show(render(rows, '  (q quits)'));
-    return printLines(flags.json ? [jsonLine({ time: new Date(), pools: rows })] : [...render(rows, ''), '']);
+    return printLines(
+      flags.json ? [jsonLine({ time: new Date(), pools: rows })] : [...render(rows, ''), ''],
+    );
   };
   try {
     if (screen) await show(first);

@@ -3,7 +3,13 @@ import type { Command } from 'commander';
 import { EXIT_FAILED } from '../exit-codes.js';
 import { codeOf, explain, fail } from '../failures.js';
 import '../inspectors.js';
-import { jsonOption, lockTimeoutOption, placeOf, poolCommand, type ReportFlags } from '../options.js';
+import {
+  jsonOption,
+  lockTimeoutOption,
+  placeOf,
+  poolCommand,
+  type ReportFlags,
+} from '../options.js';
 import { counted } from '../output/format.js';
 import { note, printJson, printLines } from '../output/print.js';
 import { styled } from '../output/style.js';

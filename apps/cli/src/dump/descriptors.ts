@@ -16,13 +16,13 @@ function whenReady(call: () => number): number {
 }
 
 export function writeAll(fd: number, bytes: Uint8Array): void {
-  for (let done = 0; done < bytes.length; ) done += whenReady(() => writeSync(fd, bytes, done));
+  for (let done = 0; done < bytes.length;) done += whenReady(() => writeSync(fd, bytes, done));
 }
 
 /** Fewer bytes mean that the input has ended. */
 export function readUpTo(fd: number, byteLength: number): Buffer {
   const bytes = Buffer.allocUnsafe(byteLength);
-  for (let done = 0; done < byteLength; ) {
+  for (let done = 0; done < byteLength;) {
     const count = whenReady(() => readSync(fd, bytes, done, byteLength - done, null));
     if (count === 0) return bytes.subarray(0, done);
     done += count;

@@ -55,16 +55,19 @@ export class DumpReader {
       };
       chunk.set(this.decodeFrame(inflate));
     }
-    if (readUpTo(this.fd, 1).length > 0) throw this.damaged(`it goes on after its end at byte ${this.position}`);
+    if (readUpTo(this.fd, 1).length > 0)
+      throw this.damaged(`it goes on after its end at byte ${this.position}`);
   }
 
   private decodeFrame<T>(decode: (payload: Buffer) => T | undefined): T {
     const frame = `the frame at byte ${this.position}`;
     const length = this.read(LENGTH_BYTES);
-    if (length.readUInt32LE() > MAX_PAYLOAD_BYTES) throw this.damaged(`${frame} has an impossible length`);
+    if (length.readUInt32LE() > MAX_PAYLOAD_BYTES)
+      throw this.damaged(`${frame} has an impossible length`);
     const payload = this.read(length.readUInt32LE());
     this.digest = digestOf(this.digest, length, payload);
-    if (!this.digest.equals(this.read(DIGEST_BYTES))) throw this.damaged(`${frame} fails its checksum`);
+    if (!this.digest.equals(this.read(DIGEST_BYTES)))
+      throw this.damaged(`${frame} fails its checksum`);
     let cause: unknown;
     try {
       const decoded = decode(payload);

@@ -1,10 +1,23 @@
 import { constants, deflateRawSync } from 'node:zlib';
 import type { Progress } from '../output/progress.js';
 import { writeAll } from './descriptors.js';
-import { chunksOf, digestOf, LENGTH_BYTES, MAGIC, type Manifest, START_BYTES, VERSION } from './layout.js';
+import {
+  chunksOf,
+  digestOf,
+  LENGTH_BYTES,
+  MAGIC,
+  type Manifest,
+  START_BYTES,
+  VERSION,
+} from './layout.js';
 
 /** Returns how many bytes it wrote. */
-export function writeDump(fd: number, manifest: Manifest, pool: ArrayBuffer, progress: Progress): number {
+export function writeDump(
+  fd: number,
+  manifest: Manifest,
+  pool: ArrayBuffer,
+  progress: Progress,
+): number {
   let digest: Buffer = Buffer.alloc(START_BYTES);
   digest.writeUInt32LE(VERSION, digest.write(MAGIC, 'latin1'));
   writeAll(fd, digest);

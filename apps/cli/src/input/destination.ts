@@ -25,7 +25,10 @@ export interface Sink {
 }
 
 /** Of the layouts that live peers use, or else of all, the one of the highest version that was stored last. */
-function defaultLayout(layouts: readonly string[], idsInUse: (number | undefined)[]): string | undefined {
+function defaultLayout(
+  layouts: readonly string[],
+  idsInUse: (number | undefined)[],
+): string | undefined {
   const inUse = layouts.filter((_, index) => idsInUse.includes(index + 1));
   const candidates = inUse.length > 0 ? inUse : [...layouts];
   return candidates.sort((a, b) => layoutVersion(a) - layoutVersion(b)).at(-1);
@@ -37,7 +40,10 @@ function assertFlagsApply(name: string, kind: string, flags: DestinationFlags): 
     (kind !== 'exchange' && flags.producerId !== undefined && '--producer-id') ||
     (kind === 'channel' && flags.capacity !== undefined && '--capacity');
   if (!misfit) return;
-  throw new ShmError('ERR_SHM_INVALID_ARGUMENT', `${misfit} does not apply to ${name}, which is a ${kind}.`);
+  throw new ShmError(
+    'ERR_SHM_INVALID_ARGUMENT',
+    `${misfit} does not apply to ${name}, which is a ${kind}.`,
+  );
 }
 
 /** Finds out what `name` is and takes, without joining it. */
@@ -48,15 +54,24 @@ export function findDestination(name: string, flags: DestinationFlags): Destinat
       const hub = hubOf(core);
       const { writers = [], readers = [] } = hub ? trafficOf(hub, { readsDeadLetters: false }) : {};
       const live = [...writers, ...readers].filter(({ owner }) => owner !== 0);
-      return { layouts: hub?.object.layouts.all() ?? [], idsInUse: live.map(({ layoutId }) => layoutId) };
+      return {
+        layouts: hub?.object.layouts.all() ?? [],
+        idsInUse: live.map(({ layoutId }) => layoutId),
+      };
     });
     assertFlagsApply(name, kind, flags);
     if (observer.isDead) {
-      throw new ShmError('ERR_SHM_NOT_FOUND', `${name} ended with its last holder. Start a peer first.`);
+      throw new ShmError(
+        'ERR_SHM_NOT_FOUND',
+        `${name} ended with its last holder. Start a peer first.`,
+      );
     }
-    const layout = flags.layout === undefined ? defaultLayout(layouts, idsInUse) : layouts[flags.layout - 1];
+    const layout =
+      flags.layout === undefined ? defaultLayout(layouts, idsInUse) : layouts[flags.layout - 1];
     if (layout !== undefined) return { kind, layout };
-    const stored = layouts.map((each, index) => `${index + 1} is ${describeLayout(each)}`).join('; ');
+    const stored = layouts
+      .map((each, index) => `${index + 1} is ${describeLayout(each)}`)
+      .join('; ');
     throw new ShmError(
       'ERR_SHM_NOT_FOUND',
       stored === ''
@@ -66,7 +81,11 @@ export function findDestination(name: string, flags: DestinationFlags): Destinat
   });
 }
 
-export function openSink(name: string, { kind, layout }: Destination, flags: DestinationFlags): Sink {
+export function openSink(
+  name: string,
+  { kind, layout }: Destination,
+  flags: DestinationFlags,
+): Sink {
   const codec = encodedCodec(layout);
   const options = { ...placeOf(flags), create: 'never', capacity: flags.capacity } as const;
   if (kind === 'channel') return Channel.open(name, codec, options);

@@ -24,7 +24,9 @@ function parseJson(text: string): unknown {
     json = JSON.parse(text);
   } catch (cause) {
     const isSpread = /^[[{]$|^\[|,$/.test(text);
-    const hint = isSpread ? " Each line must be one whole value: jq -c '.[]' turns an array into such lines." : '';
+    const hint = isSpread
+      ? " Each line must be one whole value: jq -c '.[]' turns an array into such lines."
+      : '';
     throw new Error(`It is not JSON (${(cause as Error).message}).${hint}`, { cause });
   }
   return MAY_BE_INEXACT.test(text) ? JSON.parse(text.replace(TOKEN, exactly)) : json;
@@ -62,7 +64,8 @@ export class LineEncoder {
     const value = fromJsonValue(this.layout, parseJson(text));
     const bytes = this.codec.encode(value);
     // A record leaves unknown fields out, and here such a field is most likely a misspelt one.
-    const dropped = this.codec.size === undefined ? undefined : findDropped(value, this.codec.decode(bytes));
+    const dropped =
+      this.codec.size === undefined ? undefined : findDropped(value, this.codec.decode(bytes));
     if (dropped === undefined) return bytes;
     throw new Error(`Field ${dropped.replace(/^\./, '')}: the layout has no such field.`);
   }

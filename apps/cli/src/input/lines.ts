@@ -56,7 +56,9 @@ class LineSplitter {
     const pieces = units.split(LINE_END);
     pieces[0] = this.partial + pieces[0];
     if (pieces[0].length > MAX_LINE_LENGTH) {
-      throw new Error(`Line ${this.count + 1} is longer than the limit of ${MAX_LINE_LENGTH} bytes.`);
+      throw new Error(
+        `Line ${this.count + 1} is longer than the limit of ${MAX_LINE_LENGTH} bytes.`,
+      );
     }
     this.partial = isLast ? '' : (pieces.pop() as string);
     const isCut = isLast && this.spareBytes.length > 0;

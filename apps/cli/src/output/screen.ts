@@ -31,7 +31,9 @@ export class Screen {
     // The last row stays empty: erasing from its end would take a character off a full line.
     const room = Math.max(2, (process.stdout.rows || Infinity) - 1);
     const fitting =
-      lines.length <= room ? lines : [...lines.slice(0, room - 1), `and ${lines.length - room + 1} more`];
+      lines.length <= room
+        ? lines
+        : [...lines.slice(0, room - 1), `and ${lines.length - room + 1} more`];
     return write(HOME + fitting.map((line) => `${ERASE_LINE}${line}\r\n`).join('') + ERASE_BELOW);
   }
 

@@ -50,7 +50,10 @@ function layoutReport(layout: string, index: number): LayoutReport {
   }
 }
 
-function objectReport({ layouts, holders = {}, ...rest }: ObjectSurvey, handles: Handles): ObjectReport {
+function objectReport(
+  { layouts, holders = {}, ...rest }: ObjectSurvey,
+  handles: Handles,
+): ObjectReport {
   const reports = Object.entries(holders).flatMap(([role, owners]) => {
     const counts = new Map<number, number>();
     for (const owner of owners) counts.set(owner, (counts.get(owner) ?? 0) + 1);

@@ -49,7 +49,11 @@ export function warningOf({ isDead, lockHolder }: Overview): string {
   return isDead ? 'dead: no holder is left' : '';
 }
 
-export function observe<R>(name: string, flags: PlaceFlags, read: (observer: PoolObserver) => R): R {
+export function observe<R>(
+  name: string,
+  flags: PlaceFlags,
+  read: (observer: PoolObserver) => R,
+): R {
   const observer = new PoolObserver(name, placeOf(flags));
   try {
     return read(observer);

@@ -74,4 +74,6 @@ const hubInspector: Inspector = {
   },
 };
 
-export const exchangeInspectors: Inspectors = new Map(HUB_KINDS.map(({ name }) => [name, hubInspector]));
+export const exchangeInspectors: Inspectors = new Map(
+  HUB_KINDS.map(({ name }) => [name, hubInspector]),
+);

@@ -123,7 +123,10 @@ export class Follower {
       gone.delete(keyOf(place));
       return known ?? place;
     });
-    const passed = [...gone.values()].reduce((sum, { position, start }) => sum + position - start, 0);
+    const passed = [...gone.values()].reduce(
+      (sum, { position, start }) => sum + position - start,
+      0,
+    );
     if (!from) this.missed += Math.max(0, found.retiredRecords - this.retiredRecords - passed);
     this.retiredRecords = found.retiredRecords;
     this.revision = found.revision;

@@ -6,7 +6,12 @@ import { Hub } from '../hub/hub.js';
 import { exchangeKind } from '../queue/kind.js';
 import { streamKind } from '../stream/kind.js';
 
-export const HUB_KINDS: readonly ObjectKind[] = [exchangeKind, broadcastKind, channelKind, streamKind];
+export const HUB_KINDS: readonly ObjectKind[] = [
+  exchangeKind,
+  broadcastKind,
+  channelKind,
+  streamKind,
+];
 
 /** Whether a pool holds an exchange, a broadcast, a channel or a stream. */
 export function isExchange(core: PoolCore): boolean {

@@ -37,7 +37,8 @@ export interface ReaderTraffic {
 
 export interface Traffic {
   /** Where every reader gets every record, `queued` is what the slowest has yet to read. */
-  readonly totals: LaneStats & Record<'consumed' | 'deadLetters' | 'redelivered' | 'discarded', number>;
+  readonly totals: LaneStats &
+    Record<'consumed' | 'deadLetters' | 'redelivered' | 'discarded', number>;
   readonly writers: WriterTraffic[];
   readonly readers: ReaderTraffic[];
   readonly isEnded: boolean;
@@ -56,7 +57,8 @@ function readersOf(hub: Hub, lanes: Lane[]): ReaderTraffic[] {
     const [first, end] = claims.window();
     for (let position = first; position < end; position++) {
       const word = claims.at(position);
-      if ((word & KIND_MASK) === HELD) held.set(holderOf(word), (held.get(holderOf(word)) ?? 0) + 1);
+      if ((word & KIND_MASK) === HELD)
+        held.set(holderOf(word), (held.get(holderOf(word)) ?? 0) + 1);
     }
   }
   return hub.seats.liveSlots(Role.reader).map((slot) => {
@@ -82,12 +84,23 @@ function count(hub: Hub, readsDeadLetters: boolean): Traffic {
   const writers = new Map<string, WriterTraffic>();
   const writer = (id: string): WriterTraffic => {
     const counts = { sent: 0, queued: 0, inFlight: 0, deadLetters: 0 };
-    const found = writers.get(id) ?? { id, owner: 0, layoutId: undefined, capacity: undefined, ...counts };
+    const found = writers.get(id) ?? {
+      id,
+      owner: 0,
+      layoutId: undefined,
+      capacity: undefined,
+      ...counts,
+    };
     writers.set(id, found);
     return found;
   };
   const lanes = lanesOf(hub);
-  const all = { sent: hub.total('retiredRecords'), queued: 0, inFlight: 0, bytes: hub.total('retiredBytes') };
+  const all = {
+    sent: hub.total('retiredRecords'),
+    queued: 0,
+    inFlight: 0,
+    bytes: hub.total('retiredBytes'),
+  };
   for (const lane of lanes) {
     const stats = statsOf(hub, lane);
     const own = writer(writerName(hub, lane));

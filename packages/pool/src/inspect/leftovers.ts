@@ -85,7 +85,12 @@ export async function findLeftovers(options: VisitOptions): Promise<Leftover[]> 
     const status = bell || isDraft ? lstatSync(path, { throwIfNoEntry: false }) : undefined;
     if (!status || !owners.includes(status.uid)) continue;
     if (bell && status.isFIFO()) {
-      const found: Leftover = { name, kind: 'doorbell', bytes: 0, remove: () => removeBellFile(path) };
+      const found: Leftover = {
+        name,
+        kind: 'doorbell',
+        bytes: 0,
+        remove: () => removeBellFile(path),
+      };
       const alive = liveOwners.get(bell.poolId);
       if (alive?.includes(bell.owner) === false) sideFiles.push(found);
       else if (!alive && isUnheard(path)) orphans.push(found);

@@ -54,7 +54,8 @@ export class PoolObserver {
   lockHolder(): number | undefined {
     const { lock, participants } = this.live;
     const owner = lock.holder;
-    if (!participants.isAlive(owner) || !staysSame(() => lock.holder, HELD_SAMPLES)) return undefined;
+    if (!participants.isAlive(owner) || !staysSame(() => lock.holder, HELD_SAMPLES))
+      return undefined;
     return lock.holder === owner ? owner : undefined;
   }
 

@@ -1,7 +1,13 @@
 import { type OpenOptions, ShmError } from '@shmkit/native';
 import { openFormatted, resolvePath } from '@shmkit/native/internal';
 import { readIdentity, writeIdentity } from '../file/identity.js';
-import { IDENTITY_BYTES, MAX_POOL_BYTES, MIN_POOL_BYTES, PAGE_BYTES } from '../file/layout.js';
+import {
+  Header,
+  IDENTITY_BYTES,
+  MAX_POOL_BYTES,
+  MIN_POOL_BYTES,
+  PAGE_BYTES,
+} from '../file/layout.js';
 import { verifyPool } from '../verify.js';
 import { openPrivateCopy } from './private-copy.js';
 
@@ -22,7 +28,10 @@ function adopt(buffer: ArrayBuffer, path: string): void {
     const [problem] = verifyPool(copy);
     if (problem !== undefined) throw unsound(problem);
     const header = Buffer.from(buffer, 0, IDENTITY_BYTES);
+    // Raw blocks are sealed with the first word of the id, so only the rest is new.
+    const sealWord = header.readUInt32LE(Header.id);
     writeIdentity(header, { ...copy.identity, lifetime: 'persistent' });
+    header.writeUInt32LE(sealWord, Header.id);
   } finally {
     copy.close();
   }

@@ -73,7 +73,10 @@ export const cellInspector: Inspector = {
 export const ringInspector: Inspector = {
   summarize: (object) => ({
     state: { size: new Cursors(object, sizesOf(object).capacity).available() },
-    holders: { writer: ownersAt(object, RingBody.writer), reader: ownersAt(object, RingBody.reader) },
+    holders: {
+      writer: ownersAt(object, RingBody.writer),
+      reader: ownersAt(object, RingBody.reader),
+    },
   }),
   capture(object, image) {
     const { capacity, maxBytes } = sizesOf(object);

@@ -86,7 +86,10 @@ export const queueInspector: Inspector = {
     if (end - first > copy.geometry.capacity) {
       throw object.memory.corrupt(`${object.label} holds ${end - first} values`);
     }
-    const slots = Array.from({ length: end - first }, (_, at) => slotsByCell[(first + at) % log.length]);
+    const slots = Array.from(
+      { length: end - first },
+      (_, at) => slotsByCell[(first + at) % log.length],
+    );
     copy.startLog(slots);
     slots.forEach((slot, position) => copy.setStamp(slot, position));
   },
