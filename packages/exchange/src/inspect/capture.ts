@@ -53,6 +53,10 @@ function captureLane(lane: Lane, image: Image, copiesClaims: boolean): void {
   if (copiesClaims) {
     const state = control + LaneField.state;
     image.copy(state, lane.state.byteLength);
+    // Newest first: where records are settled in order, those that are kept then have no gap.
+    for (let position = end - 1; position >= first; position--) {
+      image.copy(state + (position & mask) * 4, 4);
+    }
     // The tail passes only settled records. The words of those may be of a later lap already.
     first = Math.min(oldest(), end);
     for (let position = end - ringSize; position < first; position++) {
