@@ -41,15 +41,17 @@ function recordCopier(lane: Lane, image: Image): (position: number) => void {
 function captureLane(lane: Lane, image: Image, copiesClaims: boolean): void {
   const { control, ringSize, mask } = lane;
   const oldest = (): number => Math.max(lane.start, lane.tail);
+  // No subscriber comes with the copy, so all that a broadcast can still deliver is its history.
+  const wanted = copiesClaims ? ringSize : lane.setting('history');
   const copyRecord = recordCopier(lane, image);
   const [caughtUp, end] = catchUp({
     oldest,
     end: () => lane.head,
     copy(from, to) {
-      for (let at = Math.max(from, to - ringSize); at < to; at++) copyRecord(at);
+      for (let at = Math.max(from, to - wanted); at < to; at++) copyRecord(at);
     },
   });
-  let first = caughtUp;
+  let first = Math.max(caughtUp, end - wanted);
   if (copiesClaims) {
     const state = control + LaneField.state;
     image.copy(state, lane.state.byteLength);

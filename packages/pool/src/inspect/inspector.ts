@@ -1,5 +1,4 @@
 import { fence } from '../file/fence.js';
-import type { ObjectKind } from '../objects/kinds.js';
 import type { SharedObject } from '../objects/shared-object.js';
 import type { Image } from './snapshot.js';
 
@@ -21,7 +20,7 @@ export interface Inspector {
   capture?(object: SharedObject, image: Image): void;
 }
 
-/** By the name of an {@link ObjectKind}. */
+/** By the name of a kind of object. */
 export type Inspectors = ReadonlyMap<string, Inspector>;
 
 /** Items at rising positions, each of which stays as it is from when `end` passes it until `oldest` does. */
