@@ -33,7 +33,7 @@ test('clean removes what the dead left, and nothing else', async () => {
   }
   for (const name of ['unlinked', 'deleted']) rmSync(pathOf(name));
   const draft = `.shmkit-draft-${randomUUID()}`;
-  const foreign = ['notes', '.shmkit-draft-mine', '.shmkit-bell-0123456789abcdef-1024'];
+  const foreign = ['notes', '.shmkit-draft-mine', '.shmkit-bell-0123456789abcdef-7-1024'];
   for (const name of [draft, ...foreign]) writeFileSync(pathOf(name), 'text', { mode: 0o1600 });
   execFileSync('mkfifo', [pathOf('pipe')]);
   symlinkSync(pathOf('stored'), pathOf('link'));

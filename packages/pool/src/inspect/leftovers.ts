@@ -9,7 +9,7 @@ import {
   removeUnheld,
   resolveDirectory,
 } from '@shmkit/native/internal';
-import { parseBellName } from '../waiting/bell-files.js';
+import { bellPrefix, parseBellPath } from '../waiting/bell-files.js';
 import { PoolObserver } from './observer.js';
 import { listPools, removePool, type VisitOptions } from './pool-files.js';
 
@@ -65,10 +65,8 @@ export async function findLeftovers(options: VisitOptions): Promise<Leftover[]> 
   for (const name of listPools(folder).names) {
     const observer = unlessUnsure(() => new PoolObserver(name, options));
     if (!observer) continue;
-    const { identity, participants, memory } = observer.live;
-    // A copy of a pool's file has the same id.
-    const known = liveOwners.get(identity.id) ?? [];
-    liveOwners.set(identity.id, [...known, ...participants.liveOwners()]);
+    const { identity, participants, memory, path } = observer.live;
+    liveOwners.set(bellPrefix(path, identity.id), participants.liveOwners());
     if (observer.handleCount === 0) {
       const remove = (): boolean => removePool(name, folder, identity.id);
       pools.push({ name, kind: identity.lifetime, bytes: memory.byteLength, remove });
@@ -80,7 +78,7 @@ export async function findLeftovers(options: VisitOptions): Promise<Leftover[]> 
   const orphans: Leftover[] = [];
   for (const name of entries) {
     const path = join(folder, name);
-    const bell = parseBellName(name);
+    const bell = parseBellPath(path);
     const isDraft = name.startsWith(DRAFT_PREFIX) && UUID.test(name.slice(DRAFT_PREFIX.length));
     const status = bell || isDraft ? lstatSync(path, { throwIfNoEntry: false }) : undefined;
     if (!status || !owners.includes(status.uid)) continue;
@@ -91,7 +89,7 @@ export async function findLeftovers(options: VisitOptions): Promise<Leftover[]> 
         bytes: 0,
         remove: () => removeBellFile(path),
       };
-      const alive = liveOwners.get(bell.poolId);
+      const alive = liveOwners.get(bell.prefix);
       if (alive?.includes(bell.owner) === false) sideFiles.push(found);
       else if (!alive && isUnheard(path)) orphans.push(found);
     } else if (isDraft && status.isFile() && unlessUnsure(() => countHolders(path)) === 0) {

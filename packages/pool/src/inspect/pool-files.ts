@@ -13,7 +13,7 @@ import { PoolCore } from '../core.js';
 import { assertOurs, idOf, readIdentity } from '../file/identity.js';
 import { IDENTITY_BYTES, MAGIC } from '../file/layout.js';
 import { readHeader } from '../file/open.js';
-import { removeBells } from '../waiting/bell-files.js';
+import { bellPrefix, removeBells } from '../waiting/bell-files.js';
 
 export interface VisitOptions extends Pick<OpenOptions, 'directory' | 'trustedOwners'> {
   /** Without it the visitor only looks on: it takes no slot, no lock, and cannot write. */
@@ -62,7 +62,10 @@ export function removePool(name: string, directory?: string, id?: string): boole
   readHeader(path); // Refuses what is not a regular file.
   return removeUnheld(
     path,
-    { headerBytes: IDENTITY_BYTES, removed: (header, folder) => removeBells(folder, idOf(header)) },
+    {
+      headerBytes: IDENTITY_BYTES,
+      removed: (header) => removeBells(bellPrefix(path, idOf(header))),
+    },
     (header) => {
       assertOurs(header, path);
       return id === undefined || id === idOf(header);

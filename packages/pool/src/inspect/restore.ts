@@ -21,7 +21,7 @@ function unsound(problem: string): ShmError {
   return new ShmError('ERR_SHM_CORRUPT', `The pool to restore is damaged: ${problem}.`);
 }
 
-/** Gives the copy an id of its own, so that it shares no doorbell with the original. */
+/** Gives the copy an id of its own, so that a process which opens both does not take them for one. */
 function adopt(buffer: ArrayBuffer, path: string): void {
   const copy = openPrivateCopy(buffer, path);
   try {

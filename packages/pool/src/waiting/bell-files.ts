@@ -10,10 +10,10 @@ export function bellPrefix(poolPath: string, poolId: string): string {
   return join(dirname(poolPath), `.shmkit-bell-${poolId}-${inode}-`);
 }
 
-/** The reverse of `bellPath`, for a file's name. */
-export function parseBellName(name: string): { poolId: string; owner: number } | undefined {
-  const [, poolId, owner] = /^\.shmkit-bell-([\da-f]{16})-(\d+)$/.exec(name) ?? [];
-  return poolId === undefined ? undefined : { poolId, owner: Number(owner) };
+/** Splits a doorbell's path into its `bellPrefix` and its owner. Undefined for any other path. */
+export function parseBellPath(path: string): { prefix: string; owner: number } | undefined {
+  const owner = /^\.shmkit-bell-[\da-f]{16}-\d+-(\d+)$/.exec(basename(path))?.[1];
+  return owner ? { prefix: path.slice(0, -owner.length), owner: Number(owner) } : undefined;
 }
 
 export function removeBell(path: string): void {
