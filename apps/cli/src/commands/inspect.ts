@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { jsonOption, poolCommand, type ReportFlags } from '../options.js';
-import { formatAge, formatBytes } from '../output/format.js';
+import { counted, formatAge, formatBytes } from '../output/format.js';
 import { printJson, printLines } from '../output/print.js';
 import { styled } from '../output/style.js';
 import { type Column, numeric, table } from '../output/table.js';
@@ -52,7 +52,9 @@ function heading(details: Details): string[] {
     lines.push(`Records  ${sent} sent, ${consumed} consumed, ${queued} queued`);
     if (kind === 'exchange') {
       lines[lines.length - 1] += `, ${inFlight} in flight`;
-      lines.push(`Setbacks ${pairs({ redelivered, 'dead letters': deadLetters, discarded })}`);
+      lines.push(
+        `         ${redelivered} redelivered, ${counted(deadLetters, 'dead letter')}, ${discarded} discarded`,
+      );
     }
   }
   return warning === '' ? lines : [...lines, `State    ${styled(warning, 'yellow')}`];

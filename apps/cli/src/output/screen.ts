@@ -1,8 +1,9 @@
 import { write } from './print.js';
+import { clip } from './width.js';
 
-// The alternate screen, with no cursor, and long lines cut off instead of wrapped.
-const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l';
-const LEAVE = '\x1b[?7h\x1b[?25h\x1b[?1049l';
+// The alternate screen, with no cursor.
+const ENTER = '\x1b[?1049h\x1b[?25l';
+const LEAVE = '\x1b[?25h\x1b[?1049l';
 const HOME = '\x1b[H';
 const ERASE_LINE = '\x1b[2K';
 const ERASE_BELOW = '\x1b[J';
@@ -28,13 +29,19 @@ export class Screen {
 
   show(lines: readonly string[]): Promise<boolean> {
     this.lines = lines;
-    // The last row stays empty: erasing from its end would take a character off a full line.
+    // The last row stays empty, or its line break would scroll.
     const room = Math.max(2, (process.stdout.rows || Infinity) - 1);
     const fitting =
       lines.length <= room
         ? lines
         : [...lines.slice(0, room - 1), `and ${lines.length - room + 1} more`];
-    return write(HOME + fitting.map((line) => `${ERASE_LINE}${line}\r\n`).join('') + ERASE_BELOW);
+    return write(
+      HOME +
+        fitting
+          .map((line) => `${ERASE_LINE}${clip(line, process.stdout.columns || Infinity)}\r\n`)
+          .join('') +
+        ERASE_BELOW,
+    );
   }
 
   close(): void {

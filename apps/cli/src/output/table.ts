@@ -1,5 +1,6 @@
 import { escapeControls } from './escape.js';
 import { type Style, styled } from './style.js';
+import { widthOf } from './width.js';
 
 export interface Column<Row> {
   readonly title: string;
@@ -10,14 +11,6 @@ export interface Column<Row> {
 }
 
 const GAP = '  ';
-const WIDE =
-  /\p{Emoji_Presentation}|\ufe0f|[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\u{20000}-\u{3ffff}]/u;
-
-function widthOf(text: string): number {
-  if (/^[ -~]*$/.test(text)) return text.length;
-  const graphemes = [...new Intl.Segmenter().segment(text)];
-  return graphemes.reduce((width, { segment }) => width + (WIDE.test(segment) ? 2 : 1), 0);
-}
 
 export function numeric<Row>(title: string, cell: Column<Row>['cell']): Column<Row> {
   return { title, cell, isNumeric: true };

@@ -66,8 +66,9 @@ export async function findLeftovers(options: VisitOptions): Promise<Leftover[]> 
     const observer = unlessUnsure(() => new PoolObserver(name, options));
     if (!observer) continue;
     const { identity, participants, memory, path } = observer.live;
-    liveOwners.set(bellPrefix(path, identity.id), participants.liveOwners());
-    if (observer.handleCount === 0) {
+    const alive = participants.liveOwners();
+    liveOwners.set(bellPrefix(path, identity.id), alive);
+    if (observer.handleCount === 0 && alive.length === 0) {
       const remove = (): boolean => removePool(name, folder, identity.id);
       pools.push({ name, kind: identity.lifetime, bytes: memory.byteLength, remove });
     }
