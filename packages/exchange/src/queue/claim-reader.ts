@@ -42,7 +42,7 @@ export class ClaimReader<T> extends LaneReader<T> {
   private searchFrom = 0;
   /** Records that our codec cannot represent, left for another consumer. */
   private readonly unreadable = new Set<number>();
-  /** Records for whose dead letter there was no room. They wait for the next patrol. */
+  /** Records for whose dead letter there was no room, or no lock. They wait for the next patrol. */
   private readonly postponed = new Set<number>();
 
   constructor(
@@ -250,7 +250,7 @@ export class ClaimReader<T> extends LaneReader<T> {
     return NONE;
   }
 
-  /** False when the record has had its last delivery, and is a dead letter now. */
+  /** False when the record has had its last delivery, and is to be a dead letter. */
   private countDelivery(position: number): boolean {
     const { claims, hub } = this;
     const earlier = claims.deliveries(position);
@@ -258,8 +258,8 @@ export class ClaimReader<T> extends LaneReader<T> {
       try {
         dropAsDeadLetter(hub, claims, position, this.ours);
       } catch (error) {
-        if (!(error instanceof LockBusy)) this.postponed.add(position);
-        throw error;
+        this.postponed.add(position);
+        if (!(error instanceof LockBusy)) throw error;
       }
       return false;
     }
