@@ -1,9 +1,29 @@
 // DAMAGE_CASES=5000 tries many more than CI does, and SEED=<n> tries others.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Producer } from '@shmkit/exchange';
 import { expect, test } from 'vitest';
 import { specimens } from './damage/specimens.js';
+import { Item, item, times } from './damage/values.js';
 import { outcomesOf } from './damage/watch.js';
 
 const CASES = Number(process.env.DAMAGE_CASES ?? 100);
+
+test('a lane whose head has jumped is refused, and not searched', () => {
+  const options = { producerId: 'named' };
+  const open = () => Producer.open('jobs', Item, options);
+  const producer = open();
+  const head = 1237;
+  producer.trySendMany(times(head, item));
+  producer.close();
+  const path = join(process.env.SHMKIT_DIR, 'jobs');
+  const words = new Int32Array(new Uint8Array(readFileSync(path)).buffer);
+  // The head has a cache line to itself.
+  const index = words.findIndex((word, at) => word === head && at % 32 === 0 && !words[at + 1]);
+  words[index] = 2 ** 31 - 1;
+  writeFileSync(path, words);
+  expect(open).toThrow(/is damaged: .* runs from 0 to 2147483647/);
+});
 
 test.each(Object.keys(specimens))(
   'a damaged %s gives results or coded errors',

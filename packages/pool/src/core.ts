@@ -3,6 +3,7 @@ import { fileMode, OPEN_OPTION_KEYS } from '@shmkit/native/internal';
 import { type Identity, readIdentity } from './file/identity.js';
 import { Chore, Header } from './file/layout.js';
 import { type Backing, Memory } from './file/memory.js';
+import { LentViews } from './file/lent-views.js';
 import { openPoolFile, type PoolOptions } from './file/open.js';
 import { Heap } from './heap/heap.js';
 import { Bystander } from './inspect/bystander.js';
@@ -32,6 +33,7 @@ export class PoolCore {
   readonly path: string;
   readonly identity: Identity;
   readonly memory: Memory;
+  readonly lentViews: LentViews;
   readonly participants: Participants;
   readonly waker: Waker;
   readonly lock: WriteLock;
@@ -65,6 +67,7 @@ export class PoolCore {
     memory.refresh();
     this.path = path;
     this.memory = memory;
+    this.lentViews = new LentViews(backing);
     this.identity = readIdentity(memory.bytes, memory.byteLength, path);
     const bells = bellPrefix(path, this.identity.id);
     this.participants = new Participants(segment, memory);

@@ -26,13 +26,15 @@ export interface Loan<T> extends Disposable {
 class OpenLoan<T> implements Loan<T> {
   readonly #sender: Sender<never>;
   readonly #viewer: Viewer<T>;
-  readonly #record: InPlace<T>;
+  readonly #lend: () => Uint8Array;
+  #record: InPlace<T>;
   #isOut = true;
 
-  constructor(sender: Sender<never>, viewer: Viewer<T>, bytes: Uint8Array) {
+  constructor(sender: Sender<never>, viewer: Viewer<T>, lend: () => Uint8Array) {
     this.#sender = sender;
     this.#viewer = viewer;
-    this.#record = new InPlace(viewer, bytes);
+    this.#lend = lend;
+    this.#record = new InPlace(viewer, lend());
   }
 
   get bytes(): Uint8Array {
@@ -48,6 +50,11 @@ class OpenLoan<T> implements Loan<T> {
   }
 
   commit(): number {
+    if (this.bytes.length === 0) {
+      // Whatever filled them may have transferred their buffer.
+      this.#record.end();
+      this.#record = new InPlace(this.#viewer, this.#lend());
+    }
     const { bytes } = this;
     const { isRecord, isPlainBytes, codec } = this.#viewer;
     if (isRecord) this.#record.recordView().validate();
@@ -117,8 +124,9 @@ export class Lender<T> {
   private attempt(byteLength: number): Loan<T> | Pending {
     const offset = this.sender.beginLoan(byteLength);
     if (offset === NO_ROOM) return PENDING;
-    const bytes = this.sender.writer.lend(offset, byteLength);
-    if (this.viewer.isRecord) bytes.fill(0);
-    return new OpenLoan(this.sender, this.viewer, bytes);
+    const { sender, viewer } = this;
+    const loan = new OpenLoan(sender, viewer, () => sender.writer.lend(offset, byteLength));
+    if (viewer.isRecord) loan.bytes.fill(0);
+    return loan;
   }
 }

@@ -106,9 +106,12 @@ export class Arena {
     const start = inRing ? first : offset;
     const block = start - NEXT_LINK_BYTES;
     const { segment } = this.lane.object.core;
-    const window =
-      this.windows.get(block) ?? openWindow(segment, start, inRing ? this.ringBytes : byteLength);
-    this.windows.set(block, window);
+    let window = this.windows.get(block);
+    // An empty one has been transferred by the user.
+    if (!window?.buffer.byteLength) {
+      window = openWindow(segment, start, inRing ? this.ringBytes : byteLength);
+      this.windows.set(block, window);
+    }
     return new Uint8Array(window.buffer, offset - start, byteLength);
   }
 

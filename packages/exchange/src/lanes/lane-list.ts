@@ -119,14 +119,11 @@ export function retireLane(hub: Hub, lane: Lane): void {
 /** The part of `verify` that all exchanges share. Returns the lanes in use. */
 export function auditLanes(hub: Hub, audit: Audit): Lane[] {
   for (const lane of allLanes(hub)) audit.reach(lane.block, blockBytes(lane.state.byteLength));
-  return lanesOf(hub).filter((lane) => {
+  const lanes = lanesOf(hub);
+  for (const lane of lanes) {
     audit.reach(lane.slots, lane.ringSize * lane.stride);
     for (const chunk of chunksOf(lane)) audit.reach(chunk);
     hub.object.layouts.get(lane.layoutId);
-    // A live writer moves both: the tail only up, and never past the head.
-    const [tailBefore, head, tailAfter] = [lane.tail, lane.head, lane.tail];
-    const sound = tailBefore <= head && lane.start <= head && head - tailAfter <= lane.ringSize;
-    if (!sound) audit.report(`the lane at ${lane.block} runs from ${tailAfter} to ${head}`);
-    return sound;
-  });
+  }
+  return lanes;
 }

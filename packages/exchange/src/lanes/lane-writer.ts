@@ -80,8 +80,7 @@ export class LaneWriter {
   /** A view of reserved room, for the user. Kept too long, it never reaches beyond this lane. */
   lend(offset: number, byteLength: number): Uint8Array {
     return (
-      this.arena?.lend(offset, byteLength) ??
-      new Uint8Array(this.memory.i32.buffer, offset, byteLength)
+      this.arena?.lend(offset, byteLength) ?? this.lane.object.core.lentViews.of(offset, byteLength)
     );
   }
 

@@ -138,7 +138,7 @@ export class Lane {
   bytesAt(position: number): Uint8Array {
     const byteLength = this.lengthAt(position);
     const payload = this.payloadAt(position, byteLength);
-    return new Uint8Array(this.memory.i32.buffer, payload, byteLength);
+    return this.object.core.lentViews.of(payload, byteLength);
   }
 
   /** The bytes that this tenancy has carried before `head`. */
@@ -168,5 +168,14 @@ export class Lane {
       recordBytes <= MAX_VALUE_BYTES &&
       [start, anchor, this.idOffset].every(Number.isSafeInteger);
     if (!sound) throw memory.corrupt(`a lane of ${this.object.label} has impossible settings`);
+    if (this.isInUse) this.assertPositions();
+  }
+
+  /** Every search through a lane relies on these for its end. */
+  private assertPositions(): void {
+    // A live writer moves both: the tail only up, and never past the head.
+    const [tailBefore, head, tailAfter] = [this.tail, this.head, Math.max(this.tail, this.start)];
+    if (tailBefore <= head && this.start <= head && head - tailAfter <= this.ringSize) return;
+    throw this.memory.corrupt(`a lane of ${this.object.label} runs from ${tailAfter} to ${head}`);
   }
 }

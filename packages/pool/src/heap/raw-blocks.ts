@@ -55,7 +55,7 @@ export function freeRaw(core: PoolCore, offset: number): void {
 export function viewRaw(core: PoolCore, offset: number): Uint8Array {
   return core.transactor.write(() => {
     const byteLength = lengthOf(core, offset);
-    return new Uint8Array(core.memory.bytes.buffer, offset, byteLength);
+    return core.lentViews.of(offset, byteLength);
   });
 }
 
