@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Consumer, Producer } from '@shmkit/exchange';
 import { Segment } from '@shmkit/native';
 import { record, utf8 } from '@shmkit/serialize';
+import { until } from '@shmkit/tools/testing';
 import { Type } from '@sinclair/typebox';
 import { describe, expect, it } from 'vitest';
 
@@ -270,5 +271,40 @@ describe('a consumer', () => {
       maxRecoveryStops: 8,
     });
     expect([before, after]).toEqual([[1, 2], [1]]);
+  });
+});
+
+describe('when the only consumer is killed as it makes a dead letter', () => {
+  const open = endpoints(fixed, { capacity: 1, maxDeliveries: 1 });
+  const deadLetter = expect.objectContaining({ code: 'ERR_SHM_DEAD_LETTER' });
+
+  it.each([
+    [
+      'a blocked producer gets its room',
+      (producer) => until(() => producer.trySend(pair(2)), 5000),
+    ],
+    [
+      'a waiting producer is told',
+      (producer) =>
+        expect(() => producer.whenConsumedSync(1, { timeoutMs: 5000 })).toThrow(deadLetter),
+    ],
+  ])('%s', async (_, goOn) => {
+    const { before, after } = await stopAtEveryStore({
+      survivor(scene) {
+        const producer = open.producer(scene, 'survivor');
+        producer.trySend(pair(1));
+        return producer;
+      },
+      setup: (scene) => open.consumer(scene).tryReceive(),
+      operate: (message) => message.nack(),
+      async observe(_, producer) {
+        const { length } = producer.deadLetters();
+        if (length > 0) await goOn(producer);
+        return length;
+      },
+      maxStops: 40,
+      maxRecoveryStops: 1,
+    });
+    expect([before, after]).toEqual([0, 1]);
   });
 });

@@ -1,7 +1,7 @@
-import { existsSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { machine } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { kindsWith } from './fixtures/adapters.js';
 import {
   each,
@@ -29,10 +29,15 @@ function startWithOwnClock() {
     FAKETIME_TIMESTAMP_FILE: pathOf('clock'),
     FAKETIME_NO_CACHE: '1',
     FAKETIME_DONT_FAKE_MONOTONIC: '1',
-    FAKETIME_DISABLE_SHM: '1',
     NO_FAKE_STAT: '1',
   };
-  return startPeer({ env });
+  const peer = startPeer({ env });
+  onTestFinished(() => {
+    // What libfaketime leaves when its process is killed.
+    for (const name of ['faketime_shm', 'sem.faketime_sem'])
+      rmSync(`/dev/shm/${name}_${peer.process.pid}`, { force: true });
+  });
+  return peer;
 }
 
 test.for([1, -1])('timeouts hold when the wall clock moves by %i hour', async (hours, { skip }) => {

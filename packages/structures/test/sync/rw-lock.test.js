@@ -108,3 +108,8 @@ test('1024 handles can read at once, and one more is refused until one has left'
   for (const guard of guards) guard.release();
   expect(extra.tryWriteLock().held).toBe(true);
 });
+
+test('the seats of 1024 dead readers are free for a new one', async () => {
+  await (await startPeer('read', 1024)).kill();
+  expect(open().tryReadLock().held).toBe(true);
+});
