@@ -1,5 +1,5 @@
 import { Segment, ShmError } from '@shmkit/native';
-import { fileMode, OPEN_OPTION_KEYS } from '@shmkit/native/internal';
+import { checkDuration, fileMode, OPEN_OPTION_KEYS } from '@shmkit/native/internal';
 import { type Identity, readIdentity } from './file/identity.js';
 import { Chore, Header } from './file/layout.js';
 import { type Backing, Memory } from './file/memory.js';
@@ -15,7 +15,6 @@ import { unlessLockBusy } from './transaction/lock-mode.js';
 import { Transactor } from './transaction/transactor.js';
 import { WriteLock } from './transaction/write-lock.js';
 import { bellPrefix } from './waiting/bell-files.js';
-import { checkDuration } from './waiting/wait-options.js';
 import { Waker } from './waiting/waker.js';
 
 const DEFAULT_LOCK_TIMEOUT_MS = 10_000;

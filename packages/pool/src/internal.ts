@@ -1,4 +1,5 @@
 // For the other shmkit packages. Not public: it may change in any release.
+export { checkAsyncWait, checkSyncWait } from '@shmkit/native/internal';
 export { POOL_OPTION_KEYS, PoolCore } from './core.js';
 export { fence } from './file/fence.js';
 export { alignUp, LINE_BYTES, REF_BYTES } from './file/layout.js';
@@ -20,11 +21,10 @@ export { PATROL_MS } from './waiting/patrol.js';
 export { type Signal, SIGNAL_BYTES } from './waiting/signal.js';
 export { checkWaitMode } from './waiting/spin-policy.js';
 export { Ticker } from './waiting/ticker.js';
-export { checkAsyncWait, checkDuration, checkSyncWait } from './waiting/wait-options.js';
 export { PENDING, type Pending, type Waitable } from './waiting/waitable.js';
-export { type WaitContext, Waiter } from './waiting/waiter.js';
+export { Waiter } from './waiting/waiter.js';
 // For the shmkit command.
-export { catchUp, type Inspector, type Inspectors, type Summary } from './inspect/inspector.js';
+export { catchUp, type Inspector, type Inspectors } from './inspect/inspector.js';
 export { type Leftover, findLeftovers } from './inspect/leftovers.js';
 export { PoolObserver } from './inspect/observer.js';
 export {

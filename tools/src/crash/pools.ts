@@ -1,6 +1,7 @@
+import { hasCode } from '@shmkit/native/internal';
 // The checks that every pool in a scene gets, whatever the scenario is about.
 import { readdirSync } from 'node:fs';
-import { Pool, ShmError } from '@shmkit/pool';
+import { Pool } from '@shmkit/pool';
 import type { Scene } from './scene.js';
 
 /** Takes each pool's write lock, which rolls back what a dead holder left. */
@@ -38,8 +39,4 @@ function forEachPool({ directory }: Scene, visit: (pool: Pool) => void): void {
       pool.close();
     }
   }
-}
-
-function hasCode(error: unknown, code: string): boolean {
-  return error instanceof ShmError && error.code === code;
 }

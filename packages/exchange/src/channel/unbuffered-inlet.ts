@@ -1,4 +1,4 @@
-import { ShmError } from '@shmkit/native';
+import { hasCode } from '@shmkit/native/internal';
 import { PENDING, type Pending } from '@shmkit/pool/internal';
 import type { Parcel } from '../ending/inlet.js';
 import type { Hub } from '../hub/hub.js';
@@ -35,7 +35,7 @@ export class UnbufferedInlet<Input> extends BufferedInlet<Input> {
       this.blocking.waitSync(parcel, HAND_OVER);
       return true;
     } catch (error) {
-      if (error instanceof ShmError && error.code === 'ERR_SHM_TIMEOUT') return false;
+      if (hasCode(error, 'ERR_SHM_TIMEOUT')) return false;
       throw error;
     }
   }

@@ -1,5 +1,4 @@
-import { ShmError } from '@shmkit/native';
-import { openWindow } from '@shmkit/native/internal';
+import { hasCode, openWindow } from '@shmkit/native/internal';
 import { alignUp, REF_BYTES, unlessLockBusy } from '@shmkit/pool/internal';
 import type { Lane } from './lane.js';
 import { chunksOf } from './lane-list.js';
@@ -81,7 +80,7 @@ export class Arena {
         position,
       );
     } catch (error) {
-      if (!(error instanceof ShmError && error.code === 'ERR_SHM_NO_SPACE')) throw error;
+      if (!hasCode(error, 'ERR_SHM_NO_SPACE')) throw error;
       if (mustFit || bytes > this.ringBytes) return this.takeChunk(bytes, position);
       // The ring that we have will do, with back-pressure.
       this.maxRingBytes = this.ringBytes;

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { ShmError } from '@shmkit/native';
-import { checkInteger, describeValue } from '@shmkit/native/internal';
+import { checkInteger, describeValue, hasCode } from '@shmkit/native/internal';
 import { PENDING, type Pending, type Waitable, type Waiter } from '@shmkit/pool/internal';
 import type { Hub } from '../hub/hub.js';
 
@@ -14,7 +14,7 @@ interface Loop {
 
 /** Whether a `take` threw because its channel or stream has ended, and has nothing left. */
 export function isEnd(error: unknown): boolean {
-  return error instanceof ShmError && error.code === 'ERR_SHM_ENDED';
+  return hasCode(error, 'ERR_SHM_ENDED');
 }
 
 /** The ways to wait for what `take` gives: a promise, a blocking call and an async iterator. */

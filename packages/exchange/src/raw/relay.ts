@@ -1,4 +1,4 @@
-import { ShmError } from '@shmkit/native';
+import { hasCode } from '@shmkit/native/internal';
 import type { WaitOptions } from '@shmkit/pool';
 import { PENDING, type Waiter } from '@shmkit/pool/internal';
 import { bindCodec } from '@shmkit/serialize/internal';
@@ -35,7 +35,7 @@ function openOutlet(hub: Hub, layout: string, options: SenderOptions): Outlet<Ui
     try {
       return new Outlet(hub, codec, { ...request, producerId: `relay ${number}`, isRelayed: true });
     } catch (error) {
-      if (!(error instanceof ShmError && error.code === 'ERR_SHM_IN_USE')) throw error;
+      if (!hasCode(error, 'ERR_SHM_IN_USE')) throw error;
     }
   }
 }

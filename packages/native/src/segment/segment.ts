@@ -6,6 +6,7 @@ import { closedError, File, removeName } from '../system/file.js';
 import { checkBufferLimit, type Mapping } from '../system/mapping.js';
 import { onExit } from '../system/on-exit.js';
 import { allocate, fillHoles } from '../system/storage.js';
+import type { WaitOptions } from '../wait-options.js';
 import { countOtherHolders, detach, removeIfUnheld } from './attachment.js';
 import type { FileFormat } from './format.js';
 import { isMissingOrEmpty, isPresent, listNames } from './listing.js';
@@ -13,7 +14,7 @@ import { resolveDirectory, resolvePath } from './names.js';
 import { type OpenFile, openFile } from './open-file.js';
 import type { OpenOptions, OpenRequest } from './options.js';
 import { checkRawSize, parseSegmentOptions, rawFormat, type SegmentOptions } from './raw-format.js';
-import { type WaitForOptions, waitForName } from './wait-for-name.js';
+import { waitForName } from './wait-for-name.js';
 
 /** Named bytes that processes share: the file `<directory>/<name>`, mapped whole, with no header. */
 export class Segment {
@@ -77,7 +78,7 @@ export class Segment {
   /** Waits until another handle has created the segment, and opens it. */
   static async waitFor(
     name: string,
-    options: Omit<SegmentOptions, 'create' | 'permissions' | 'lifetime'> & WaitForOptions = {},
+    options: Omit<SegmentOptions, 'create' | 'permissions' | 'lifetime'> & WaitOptions = {},
   ): Promise<Segment> {
     const keys = [
       'timeoutMs',

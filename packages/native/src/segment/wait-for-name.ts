@@ -1,28 +1,11 @@
 import { type FSWatcher, watch } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { invalidArgument, quote } from '../arguments.js';
+import { quote } from '../arguments.js';
 import { ShmError } from '../errors.js';
-
-/** When to give up waiting. */
-export interface WaitForOptions {
-  /** Rejects with `ERR_SHM_TIMEOUT` after this long. Default: no limit. */
-  timeoutMs?: number;
-  /** Rejects with the signal's reason when it aborts. */
-  signal?: AbortSignal;
-}
+import { checkAsyncWait, type WaitOptions } from '../wait-options.js';
 
 /** Covers what watching misses: a directory that is made later, or no inotify watches left. */
 const RECHECK_MS = 200;
-
-export function checkWaitOptions({ timeoutMs = Infinity, signal }: WaitForOptions): number {
-  if (typeof timeoutMs !== 'number' || !(timeoutMs >= 0)) {
-    throw invalidArgument('timeoutMs', 'a number, 0 or more', timeoutMs);
-  }
-  if (signal !== undefined && !(signal instanceof AbortSignal)) {
-    throw invalidArgument('signal', 'an AbortSignal', signal);
-  }
-  return timeoutMs;
-}
 
 function watchName(path: string, onChange: () => void): FSWatcher | undefined {
   try {
@@ -37,10 +20,10 @@ function watchName(path: string, onChange: () => void): FSWatcher | undefined {
 /** Calls `attempt` whenever `path` may have appeared, until it gives a result. */
 export async function waitForName<T>(
   path: string,
-  options: WaitForOptions,
+  options: WaitOptions,
   attempt: () => T | undefined,
 ): Promise<T> {
-  const timeoutMs = checkWaitOptions(options);
+  const timeoutMs = checkAsyncWait(options);
   const deadline = performance.now() + timeoutMs;
   let resume: (() => void) | undefined;
   const wake = (): void => resume?.();

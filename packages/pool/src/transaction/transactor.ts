@@ -1,4 +1,5 @@
 import { ShmError } from '@shmkit/native';
+import { hasCode } from '@shmkit/native/internal';
 import { Header } from '../file/layout.js';
 import type { Memory } from '../file/memory.js';
 import { ALLOCATOR_JOURNAL_BYTES } from '../heap/allocator.js';
@@ -235,7 +236,7 @@ export class Transactor {
     try {
       chunk = this.heap.allocate(chunkBytes, Tag.garbage);
     } catch (error) {
-      if (!(error instanceof ShmError && error.code === 'ERR_SHM_NO_SPACE')) throw error;
+      if (!hasCode(error, 'ERR_SHM_NO_SPACE')) throw error;
       chunkBytes = SMALL_CHUNK_BYTES;
       chunk = this.heap.allocate(chunkBytes, Tag.garbage);
     }

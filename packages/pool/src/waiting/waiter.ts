@@ -1,14 +1,10 @@
+import { type SyncWaitOptions, type WaitOptions } from '@shmkit/native';
+import { checkAsyncWait, checkSyncWait } from '@shmkit/native/internal';
 import { performance } from 'node:perf_hooks';
 import { paced } from './pacing.js';
 import { ParkedCalls } from './parked-calls.js';
 import { PATROL_MS, patrolIntervalMs } from './patrol.js';
 import { SpinPolicy, type WaitMode } from './spin-policy.js';
-import {
-  checkAsyncWait,
-  checkSyncWait,
-  type SyncWaitOptions,
-  type WaitOptions,
-} from './wait-options.js';
 import { Attempts, PENDING, type Pending, type Waitable } from './waitable.js';
 import { Waker } from './waker.js';
 

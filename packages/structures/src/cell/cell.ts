@@ -1,4 +1,4 @@
-import { checkInteger, checkOptions, invalidArgument } from '@shmkit/native/internal';
+import { checkInteger, checkOptions, hasCode, invalidArgument } from '@shmkit/native/internal';
 import type { Pool, SyncWaitOptions, WaitMode, WaitOptions } from '@shmkit/pool';
 import { checkWaitMode, coreOf, defineKind, Handle, openObject } from '@shmkit/pool/internal';
 import { PENDING, type SharedObject, type Signal, type Waiter } from '@shmkit/pool/internal';
@@ -180,7 +180,7 @@ export class Cell<T = unknown, Input = T> extends Handle {
       try {
         snapshot = await this.next();
       } catch (error) {
-        if ((error as { code?: unknown }).code === 'ERR_SHM_CLOSED') return;
+        if (hasCode(error, 'ERR_SHM_CLOSED')) return;
         throw error;
       }
       yield snapshot;

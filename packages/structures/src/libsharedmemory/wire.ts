@@ -1,12 +1,6 @@
 import { dirname } from 'node:path';
 import { type OpenOptions, type Segment, ShmError } from '@shmkit/native';
-import {
-  checkOptions,
-  invalidArgument,
-  OPEN_OPTION_KEYS,
-  openFormatted,
-} from '@shmkit/native/internal';
-import { checkDuration } from '@shmkit/pool/internal';
+import { checkDuration, checkOptions, hasCode, invalidArgument, OPEN_OPTION_KEYS, openFormatted } from '@shmkit/native/internal';
 import { UnfinishedFile, type WireFormat } from './formats.js';
 import type { PeerOptions } from './options.js';
 import { pauseSync, Poller } from './poller.js';
@@ -100,7 +94,7 @@ export class Wire {
     try {
       successor = openFormatted(this.name, this.reopenOptions, this.format);
     } catch (error) {
-      const isMissing = error instanceof ShmError && error.code === 'ERR_SHM_NOT_FOUND';
+      const isMissing = hasCode(error, 'ERR_SHM_NOT_FOUND');
       if (isMissing || error instanceof UnfinishedFile) return false;
       throw error;
     }

@@ -1,5 +1,4 @@
-import { ShmError } from '@shmkit/native';
-import { checkOptions, describeValue } from '@shmkit/native/internal';
+import { checkOptions, invalidArgument } from './arguments.js';
 
 /** Options of a call that blocks the thread. */
 export interface SyncWaitOptions {
@@ -18,10 +17,7 @@ const ASYNC_KEYS = ['timeoutMs', 'signal'];
 
 export function checkDuration(label: string, value: unknown): number {
   if (typeof value === 'number' && value >= 0) return value;
-  throw new ShmError(
-    'ERR_SHM_INVALID_ARGUMENT',
-    `${label} must be a number of milliseconds, 0 or more, but is ${describeValue(value)}.`,
-  );
+  throw invalidArgument(label, 'a number of milliseconds, 0 or more', value);
 }
 
 function timeoutOf(options: SyncWaitOptions, knownKeys: string[]): number {
@@ -41,10 +37,7 @@ export function checkAsyncWait(options: WaitOptions | undefined): number {
   const { signal } = options;
   if (signal === undefined) return timeoutMs;
   if (typeof signal?.addEventListener !== 'function') {
-    throw new ShmError(
-      'ERR_SHM_INVALID_ARGUMENT',
-      `signal must be an AbortSignal, but is ${describeValue(signal)}.`,
-    );
+    throw invalidArgument('signal', 'an AbortSignal', signal);
   }
   if (signal.aborted) throw signal.reason;
   return timeoutMs;
