@@ -1,3 +1,4 @@
+export { ShmError, type ShmErrorCode } from '@shmkit/exchange';
 export type { BridgeStats } from './bridge.js';
 export { InboundBridge, type InboundOptions } from './inbound/inbound-bridge.js';
 export { requeue, type RequeueOptions } from './inbound/requeue.js';

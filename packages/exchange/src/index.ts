@@ -1,5 +1,6 @@
 export { ShmError, type ShmErrorCode } from '@shmkit/native';
 export type { SyncWaitOptions, WaitMode, WaitOptions } from '@shmkit/pool';
+export { SchemaError, type SchemaErrorCode } from '@shmkit/serialize';
 export type { PublisherOptions } from './broadcast/open-writer.js';
 export { Publisher } from './broadcast/publisher.js';
 export { Subscriber, type SubscriberOptions } from './broadcast/subscriber.js';

@@ -11,12 +11,12 @@ import {
   type Waitable,
   type Waiter,
 } from '@shmkit/pool/internal';
-import { checkOpenOptions, type SynchroniserOptions } from '../sync/open.js';
+import { checkOpenOptions, type SynchronizerOptions } from '../sync/open.js';
 import { Arrivals, type BarrierPass } from './arrivals.js';
 import { BODY_BYTES, MAX_PARTIES } from './layout.js';
 
 /** Options of `Barrier.open`. */
-export interface BarrierOptions extends SynchroniserOptions {
+export interface BarrierOptions extends SynchronizerOptions {
   /** How many must arrive before all pass, from 1 to 65536. Required to create it. */
   parties?: number;
 }

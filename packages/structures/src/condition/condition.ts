@@ -15,7 +15,7 @@ import {
 } from '@shmkit/pool/internal';
 import { ExclusiveLock } from '../sync/exclusive-lock.js';
 import { Guard } from '../sync/guard.js';
-import { checkOpenOptions, type SynchroniserOptions } from '../sync/open.js';
+import { checkOpenOptions, type SynchronizerOptions } from '../sync/open.js';
 import { BODY_BYTES } from './layout.js';
 import { type Sleeper, Sleepers } from './sleepers.js';
 
@@ -78,7 +78,7 @@ export class Condition extends Handle {
   }
 
   /** Opens the condition, or creates it. */
-  static open(pool: Pool, name: string, options: SynchroniserOptions = {}): Condition {
+  static open(pool: Pool, name: string, options: SynchronizerOptions = {}): Condition {
     const mode = checkOpenOptions('Condition', options);
     const { create } = options;
     const object = openObject(coreOf(pool), { kind, name, create, bodyBytes: () => BODY_BYTES });

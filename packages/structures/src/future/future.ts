@@ -8,6 +8,9 @@ import { checkOpenOptions } from '../sync/open.js';
 import { Outcome, type ValueOptions } from '../sync/outcome.js';
 import { Body, BODY_BYTES } from './layout.js';
 
+/** Options of `Future.open`. */
+export type FutureOptions<T = unknown, Input = T> = ValueOptions<T, Input>;
+
 /** `'abandoned'`: whoever promised the result died or closed its handle without giving one. */
 export type FutureState = 'pending' | 'resolved' | 'rejected' | 'abandoned';
 
@@ -55,7 +58,7 @@ export class Future<T = unknown, Input = T> extends Handle {
   static open<T = unknown, Input = T>(
     pool: Pool,
     name: string,
-    options: ValueOptions<T, Input> = {},
+    options: FutureOptions<T, Input> = {},
   ): Future<T, Input> {
     const mode = checkOpenOptions('Future', options, 'value');
     const { create, value: codec } = options;

@@ -1,2 +1,1 @@
-export type { ValueOptions } from '../sync/outcome.js';
-export { Future, type FutureState } from './future.js';
+export { Future, type FutureOptions, type FutureState } from './future.js';

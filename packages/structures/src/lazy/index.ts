@@ -1,2 +1,1 @@
-export type { ValueOptions } from '../sync/outcome.js';
-export { Lazy } from './lazy.js';
+export { Lazy, type LazyOptions } from './lazy.js';

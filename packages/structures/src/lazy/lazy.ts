@@ -11,6 +11,9 @@ import type { Request } from '../sync/request.js';
 import { checkSynchronousResult, checkSynchronousWork, checkWork } from '../sync/work.js';
 import { Body, BODY_BYTES } from './layout.js';
 
+/** Options of `Lazy.open`. */
+export type LazyOptions<T = unknown, Input = T> = ValueOptions<T, Input>;
+
 /** The right to compute the value of one generation. */
 interface Job {
   readonly guard: Guard;
@@ -72,7 +75,7 @@ export class Lazy<T = unknown, Input = T> extends Handle {
   static open<T = unknown, Input = T>(
     pool: Pool,
     name: string,
-    options: ValueOptions<T, Input> = {},
+    options: LazyOptions<T, Input> = {},
   ): Lazy<T, Input> {
     const mode = checkOpenOptions('Lazy', options, 'value');
     const { create, value: codec } = options;

@@ -3,7 +3,7 @@ import { coreOf, defineKind, Handle, openObject } from '@shmkit/pool/internal';
 import { ExclusiveLock } from '../sync/exclusive-lock.js';
 import type { Guard } from '../sync/guard.js';
 import { LockWord } from '../sync/lock-word.js';
-import { checkOpenOptions, type SynchroniserOptions } from '../sync/open.js';
+import { checkOpenOptions, type SynchronizerOptions } from '../sync/open.js';
 import { type NotPromise, withGuard, withGuardSync } from '../sync/work.js';
 import { Body, BODY_BYTES } from './layout.js';
 
@@ -26,7 +26,7 @@ export class Mutex extends Handle {
   }
 
   /** Opens the mutex, or creates it. */
-  static open(pool: Pool, name: string, options: SynchroniserOptions = {}): Mutex {
+  static open(pool: Pool, name: string, options: SynchronizerOptions = {}): Mutex {
     const mode = checkOpenOptions('Mutex', options);
     const { create } = options;
     const object = openObject(coreOf(pool), { kind, name, create, bodyBytes: () => BODY_BYTES });

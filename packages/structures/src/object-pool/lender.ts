@@ -74,7 +74,7 @@ export class Lender<T, Input> {
 
   assertHeld(lease: Lease<T, Input>): void {
     this.object.assertUsable();
-    if (!lease.released) return;
+    if (lease.held) return;
     const message = `Object ${lease.index} of ${this.object.label} has been released. Acquire another.`;
     throw new ShmError('ERR_SHM_STATE', message);
   }
@@ -109,8 +109,8 @@ class HeldLease<T, Input> implements Lease<T, Input> {
     return this.#index;
   }
 
-  get released(): boolean {
-    return this.#place === RELEASED;
+  get held(): boolean {
+    return this.#place !== RELEASED;
   }
 
   get(): T | undefined {

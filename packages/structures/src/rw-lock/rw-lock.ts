@@ -3,7 +3,7 @@ import { coreOf, defineKind, Handle, openObject, type SharedObject } from '@shmk
 import { Acquirer } from '../sync/acquirer.js';
 import type { Guard } from '../sync/guard.js';
 import { LockWord } from '../sync/lock-word.js';
-import { checkOpenOptions, type SynchroniserOptions } from '../sync/open.js';
+import { checkOpenOptions, type SynchronizerOptions } from '../sync/open.js';
 import { Seats } from '../sync/seats.js';
 import { type NotPromise, withGuard, withGuardSync } from '../sync/work.js';
 import { Body, BODY_BYTES, Need, READER_BYTES } from './layout.js';
@@ -32,7 +32,7 @@ export class RwLock extends Handle {
   }
 
   /** Opens the lock, or creates it. */
-  static open(pool: Pool, name: string, options: SynchroniserOptions = {}): RwLock {
+  static open(pool: Pool, name: string, options: SynchronizerOptions = {}): RwLock {
     const mode = checkOpenOptions('RwLock', options);
     const { create } = options;
     const object = openObject(coreOf(pool), { kind, name, create, bodyBytes: () => BODY_BYTES });

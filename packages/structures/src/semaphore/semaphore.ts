@@ -4,14 +4,14 @@ import type { Pool, SyncWaitOptions, WaitMode, WaitOptions } from '@shmkit/pool'
 import { coreOf, defineKind, Handle, openObject, type SharedObject } from '@shmkit/pool/internal';
 import type { Acquirer } from '../sync/acquirer.js';
 import type { Guard } from '../sync/guard.js';
-import { checkOpenOptions, type SynchroniserOptions } from '../sync/open.js';
+import { checkOpenOptions, type SynchronizerOptions } from '../sync/open.js';
 import { type NotPromise, withGuard, withGuardSync } from '../sync/work.js';
 import { BODY_BYTES, MAX_PERMITS } from './layout.js';
 import { Permits } from './permits.js';
 import { createTakers, type Takers } from './takers.js';
 
 /** Options of `Semaphore.open`. */
-export interface SemaphoreOptions extends SynchroniserOptions {
+export interface SemaphoreOptions extends SynchronizerOptions {
   /** How many permits it starts with, from 0 to 2^31 - 1. Required to create it. */
   permits?: number;
 }

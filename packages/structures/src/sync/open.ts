@@ -4,7 +4,7 @@ import type { WaitMode } from '@shmkit/pool';
 import { checkWaitMode } from '@shmkit/pool/internal';
 
 /** What every synchronisation object takes when it is opened. */
-export interface SynchroniserOptions {
+export interface SynchronizerOptions {
   /** Default: `'if-missing'`. */
   create?: OpenOptions['create'];
   /** How this handle waits. Default: `'adaptive'`. */
@@ -14,7 +14,7 @@ export interface SynchroniserOptions {
 /** Checks the options of `className.open`, and gives the wait mode. */
 export function checkOpenOptions(
   className: string,
-  options: SynchroniserOptions,
+  options: SynchronizerOptions,
   ...ownKeys: string[]
 ): WaitMode {
   checkOptions(`${className}.open options`, options, ['create', 'wait', ...ownKeys]);

@@ -11,10 +11,10 @@ import type { Codec } from '@shmkit/serialize';
 import type { BoundCodec } from '@shmkit/serialize/internal';
 import { bindValueCodec, StoredValues } from '../values/stored-values.js';
 import { OutcomeField, OutcomeState } from './layout.js';
-import type { SynchroniserOptions } from './open.js';
+import type { SynchronizerOptions } from './open.js';
 
 /** Options of `Future.open` and `Lazy.open`. */
-export interface ValueOptions<T = unknown, Input = T> extends SynchroniserOptions {
+export interface ValueOptions<T = unknown, Input = T> extends SynchronizerOptions {
   /** The codec of the value. Default: `msgpack()`. */
   value?: Codec<T, Input>;
 }

@@ -30,7 +30,7 @@ test("a value outlasts its lease, and an old lease cannot touch the next holder'
   old.release();
   expect(() => old.set(item(2))).toThrow(coded('ERR_SHM_STATE', /released/));
   expect([next.index, next.get(), objects.available]).toEqual([old.index, item(1), 2]);
-  expect([old.released, next.released, objects.get(old.index)]).toEqual([true, false, item(1)]);
+  expect([old.held, next.held, objects.get(old.index)]).toEqual([false, true, item(1)]);
   expect(() => objects.get(3)).toThrow(/no index 3/);
 });
 
@@ -43,7 +43,7 @@ test("closing a handle gives back its objects, and no other handle's", async () 
   const waiting = second.acquire();
   first.close();
   expect((await waiting).index).not.toBe(kept.index);
-  expect([second.available, closed.released, kept.released]).toEqual([1, true, false]);
+  expect([second.available, closed.held, kept.held]).toEqual([1, false, true]);
   expect(() => closed.get()).toThrow(coded('ERR_SHM_CLOSED'));
 });
 
@@ -52,10 +52,10 @@ test('reset frees every object, but never one that another live handle holds', (
   const [first, second] = [open(pool), open(pool)];
   const [ours, theirs] = [first.tryAcquire(), second.tryAcquire()];
   expect(() => first.reset()).toThrow(coded('ERR_SHM_IN_USE', `Object ${theirs.index}`));
-  expect([ours.released, first.available]).toEqual([false, 1]);
+  expect([ours.held, first.available]).toEqual([true, 1]);
   theirs.release();
   first.reset();
-  expect([ours.released, first.available]).toEqual([true, 3]);
+  expect([ours.held, first.available]).toEqual([false, 3]);
 });
 
 test('verify notices an impossible holder', () => {
