@@ -85,6 +85,11 @@ export async function checkTarballs(): Promise<void> {
     ...needed.map((name) => tarballs.get(`@shmkit/${name}`) as string),
   );
   await runReadme(small, env);
+  for (const name of needed) {
+    for (const file of ['README.md', 'LICENSE']) {
+      assert.ok(existsSync(join(small, 'node_modules/@shmkit', name, file)), `${name}: ${file}`);
+    }
+  }
   for (const unwanted of ['zod', '@redis'])
     assert.ok(!existsSync(join(small, 'node_modules', unwanted)));
   for (const [arch, elfMachine] of Object.entries({ x64: 62, arm64: 183 })) {
