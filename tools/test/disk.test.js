@@ -9,7 +9,8 @@ import { coreOf } from '@shmkit/pool/internal';
 import { msgpack } from '@shmkit/serialize';
 import { Deque } from '@shmkit/structures';
 import { startChild } from '@shmkit/tools/testing';
-import { beforeEach, expect, onTestFinished, test } from 'vitest';
+import { kept } from '@shmkit/tools/vitest';
+import { beforeEach, expect, test } from 'vitest';
 import { structures } from './damage/structures.js';
 import { Item, item, mixed, takeAll, times } from './damage/values.js';
 
@@ -25,10 +26,6 @@ beforeEach(() => {
   return () => rmSync(directory, { recursive: true });
 });
 
-function kept(handle) {
-  onTestFinished(() => handle.close());
-  return handle;
-}
 
 function copy(name, sparse) {
   execFileSync('cp', [`--sparse=${sparse}`, name, `${name}-copy`], { cwd: directory });

@@ -11,7 +11,7 @@ import {
   consume,
   createWorld,
   jobFields,
-  keep,
+  kept,
   numbersOf,
   range,
   redisTest,
@@ -39,7 +39,7 @@ redisTest('carries records in order, each with its own producer and id', async (
   await drained();
   for (const bridge of [outbound, inbound])
     expect(bridge.stats()).toEqual({ carried: 20_000, setAside: 0 });
-  expect(keep(Pool.open('jobs', { directory: there.directory })).verify()).toEqual([]);
+  expect(kept(Pool.open('jobs', { directory: there.directory })).verify()).toEqual([]);
 });
 
 redisTest('carries empty and large values, and gives up on one past the limit', async () => {

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isPending } from '@shmkit/tools/vitest';
 import { expect, test } from 'vitest';
 import { flavours, Item, item } from './fixtures/item.js';
 import {
@@ -11,8 +12,6 @@ import {
   usedBytes,
 } from './fixtures/support.js';
 
-const isPending = async (promise) =>
-  (await Promise.race([promise, sleep(10, 'pending')])) === 'pending';
 
 test('acknowledgements are reported in any order, each once', async () => {
   const producer = openProducer();

@@ -8,15 +8,15 @@ import { Pool } from '@shmkit/pool';
 import { msgpack } from '@shmkit/serialize';
 import { Deque, SharedMap } from '@shmkit/structures';
 import { until } from '@shmkit/tools/testing';
+import { coded } from '@shmkit/tools/vitest';
 import { expect, test, vi } from 'vitest';
 import { PoolFile } from './reader/index.js';
 import { constants } from './reader/page.js';
 import { align } from './reader/values.js';
-import { keep, restore, sampleBytes } from './support.js';
+import { kept, restore, sampleBytes } from './support.js';
 
 const FILE = constants['pool/file'];
 const ROOT = constants['pool/objects'];
-const coded = (code) => expect.objectContaining({ code });
 const pathOf = (name) => join(process.env.SHMKIT_DIR, name);
 const objectIn = (file, wanted) => file.objects().find(({ name }) => name === wanted);
 
@@ -48,7 +48,7 @@ test('an unknown kind or version is refused, and spare bytes are ignored', () =>
     file.bytes.fill(0xff, squares.root + 72, squares.root + 128);
     file.bytes.fill(0xff, squares.body + 16, squares.body + 64);
   });
-  const pool = keep(Pool.open(name));
+  const pool = kept(Pool.open(name));
   expect(() => SharedMap.open(pool, 'values')).toThrow(/has map format 2/);
   expect(() => Deque.open(pool, 'deque')).toThrow(/is of kind "later"/);
   expect(SharedMap.open(pool, 'squares', { key: 'number' }).get(12)).toBe(144);
@@ -66,13 +66,13 @@ test('whoever takes over a slot, a seat or a lane zeroes its spare bytes', () =>
     spares.push([FILE.PARTICIPANTS + 24, 8], [hub.seats + 12, 4], [retiredLane + 96, 32]);
     for (const spare of spares) file.slice(...spare).fill(0xff);
   });
-  keep(Producer.open(name, msgpack(), { capacity: 2 }));
+  kept(Producer.open(name, msgpack(), { capacity: 2 }));
   const file = new PoolFile(readFileSync(pathOf(name)));
   expect(spares.map((spare) => file.slice(...spare).some(Boolean))).toEqual([false, false, false]);
 });
 
 test('a live participant has the locks, the mark and the doorbell that the page gives', async () => {
-  const pool = keep(Pool.open('live'));
+  const pool = kept(Pool.open('live'));
   const deque = Deque.open(pool, 'deque');
   const popped = deque.popFront();
   const current = () => new PoolFile(readFileSync(pool.path));

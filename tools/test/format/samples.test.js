@@ -6,12 +6,12 @@ import * as structures from '@shmkit/structures';
 import { Everything, Point, Quote } from '@shmkit/tools/format';
 import { expect, test } from 'vitest';
 import * as expected from './expected.js';
-import { keep, restore } from './support.js';
+import { kept, restore } from './support.js';
 
 const { asMigrated } = expected;
 const MORE = { symbol: 'MORE', cents: 1 };
 
-const problemsIn = (name) => keep(Pool.open(name, { create: 'never' })).verify();
+const problemsIn = (name) => kept(Pool.open(name, { create: 'never' })).verify();
 const errorFields = ({ name, message, code, stack }) => ({ name, message, code, stack });
 
 function drain(take) {
@@ -133,7 +133,7 @@ function writeMore(pool, all) {
 }
 
 test.each(expected.ALLOCATORS)('every structure under %s', (allocator) => {
-  const pool = keep(Pool.open(restore(allocator), { create: 'never', allocator }));
+  const pool = kept(Pool.open(restore(allocator), { create: 'never', allocator }));
   expect(pool.verify()).toEqual([]);
   const all = {};
   const contents = {};
@@ -174,7 +174,7 @@ async function expectDeliveries(consumer, { records, deadLetters }) {
 test('an exchange of fixed-size records', async () => {
   const name = restore('exchange-fixed');
   expect(problemsIn(name)).toEqual([]);
-  const consumer = keep(Consumer.open(name, Quote));
+  const consumer = kept(Consumer.open(name, Quote));
   expect(consumer.stats()).toEqual({
     sent: 12,
     consumed: 4,
@@ -185,7 +185,7 @@ test('an exchange of fixed-size records', async () => {
     discarded: 2,
     bytes: 148,
   });
-  const producer = keep(Producer.open(name, Quote, { producerId: 'desk', capacity: 8 }));
+  const producer = kept(Producer.open(name, Quote, { producerId: 'desk', capacity: 8 }));
   expect(producer.consumedIds()).toEqual([9]);
   await expect(producer.whenConsumed(2)).rejects.toMatchObject({ code: 'ERR_SHM_DISCARDED' });
   await expect(producer.whenConsumed(5)).rejects.toMatchObject({ code: 'ERR_SHM_DEAD_LETTER' });
@@ -200,8 +200,8 @@ test('an exchange of fixed-size records', async () => {
 test('an exchange of variable-size values', async () => {
   const name = restore('exchange-variable');
   expect(problemsIn(name)).toEqual([]);
-  const consumer = keep(Consumer.open(name, msgpack()));
-  const open = (producerId) => keep(Producer.open(name, msgpack(), { producerId, capacity: 8 }));
+  const consumer = kept(Consumer.open(name, msgpack()));
+  const open = (producerId) => kept(Producer.open(name, msgpack(), { producerId, capacity: 8 }));
   const jobs = open('jobs');
   await expectDeliveries(consumer, expected.variableExchange);
 
@@ -213,15 +213,15 @@ test('an exchange of variable-size values', async () => {
 
 test('a broadcast with history', () => {
   const name = restore('broadcast');
-  const subscriber = keep(Subscriber.open(name, Quote));
+  const subscriber = kept(Subscriber.open(name, Quote));
   expect(drain(() => subscriber.tryReceive())).toEqual(expected.broadcast(asMigrated));
-  keep(Publisher.open(name, Quote)).publishSync(MORE);
+  kept(Publisher.open(name, Quote)).publishSync(MORE);
   expect(drain(() => subscriber.tryReceive())).toEqual([MORE]);
   expect(problemsIn(name)).toEqual([]);
 });
 
 test('a channel', () => {
-  const channel = keep(Channel.open(restore('channel'), utf8()));
+  const channel = kept(Channel.open(restore('channel'), utf8()));
   expect([channel.trySend('more'), channel.trySend('too many')]).toEqual([true, false]);
   expect(drain(() => channel.tryReceive())).toEqual([...expected.channel, 'more']);
   expect(problemsIn('channel')).toEqual([]);
@@ -240,13 +240,13 @@ async function outcomeOf(stream) {
 }
 
 test('a stream that failed', async () => {
-  const stream = keep(Stream.open(restore('stream-failed'), utf8()));
+  const stream = kept(Stream.open(restore('stream-failed'), utf8()));
   expect(await outcomeOf(stream)).toEqual(expected.failedStream);
   expect(problemsIn(stream.name)).toEqual([]);
 });
 
 test('a stream whose emitter died', async () => {
-  const stream = keep(Stream.open(restore('stream-abandoned'), utf8(), { history: 1 }));
+  const stream = kept(Stream.open(restore('stream-abandoned'), utf8(), { history: 1 }));
   expect(await outcomeOf(stream)).toEqual(expected.abandonedStream);
   stream.emitSync('more');
   stream.end();
@@ -255,7 +255,7 @@ test('a stream whose emitter died', async () => {
 });
 
 test('a pool whose writer was killed in a long transaction', () => {
-  const pool = keep(Pool.open(restore('interrupted')));
+  const pool = kept(Pool.open(restore('interrupted')));
   const accounts = structures.SharedMap.open(pool, 'accounts');
   const log = structures.Deque.open(pool, 'log');
   expect({ accounts: new Map(accounts), log: [...log] }).toEqual(expected.interrupted);

@@ -2,7 +2,8 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { SAMPLE_FOLDER } from '@shmkit/tools/format';
-import { onTestFinished } from 'vitest';
+
+export { kept } from '@shmkit/tools/vitest';
 
 export const sampleNames = (folder = SAMPLE_FOLDER) =>
   readdirSync(folder).map((file) => basename(file, '.gz'));
@@ -16,8 +17,3 @@ export function restore(name, bytes = sampleBytes(name)) {
   return name;
 }
 
-/** Closes a handle after the test. */
-export function keep(handle) {
-  onTestFinished(() => handle.close());
-  return handle;
-}

@@ -11,6 +11,7 @@ import {
   StreamWriter,
 } from '@shmkit/structures/libsharedmemory';
 import { Child, until } from '@shmkit/tools/testing';
+import { coded } from '@shmkit/tools/vitest';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 
 const scratch = fs.mkdtempSync(join(tmpdir(), 'shmkit-peer-'));
@@ -23,8 +24,6 @@ const pathOf = (name) => join(process.env.SHMKIT_DIR, name);
 const startCpp = (role, count = 0, prefix = 'cpp') =>
   new Child(spawn(program, [role, pathOf('a'), String(count), prefix]));
 const words = () => new Uint32Array(Segment.open('a').buffer, 0, 7);
-const coded = (code, message = '') =>
-  expect.objectContaining({ code: `ERR_SHM_${code}`, message: expect.stringMatching(message) });
 const numbered = (prefix, count) => Array.from({ length: count }, (_, n) => `${prefix}:${n}`);
 
 describe('stream', () => {
