@@ -26,7 +26,6 @@ beforeEach(() => {
   return () => rmSync(directory, { recursive: true });
 });
 
-
 function copy(name, sparse) {
   execFileSync('cp', [`--sparse=${sparse}`, name, `${name}-copy`], { cwd: directory });
 }

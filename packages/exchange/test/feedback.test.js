@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { isPending } from '@shmkit/tools/vitest';
 import { expect, test } from 'vitest';
 import { flavours, Item, item } from './fixtures/item.js';
@@ -11,7 +10,6 @@ import {
   takeAll,
   usedBytes,
 } from './fixtures/support.js';
-
 
 test('acknowledgements are reported in any order, each once', async () => {
   const producer = openProducer();

@@ -8,7 +8,6 @@ import { expect, it } from 'vitest';
 const Count = record(Type.Object({ n: Type.Integer({ minimum: 0, maximum: 1000 }) }));
 const text = utf8();
 
-
 function run(producerId, firstId, ...values) {
   return { producerId, firstId, records: values.map((value) => text.encode(value)) };
 }

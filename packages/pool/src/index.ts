@@ -1,4 +1,9 @@
-export { ShmError, type ShmErrorCode, type SyncWaitOptions, type WaitOptions } from '@shmkit/native';
+export {
+  ShmError,
+  type ShmErrorCode,
+  type SyncWaitOptions,
+  type WaitOptions,
+} from '@shmkit/native';
 export type { AllocatorName } from './file/identity.js';
 export type { PoolOptions } from './file/open.js';
 export type { ObjectInfo, PoolInfo } from './info.js';

@@ -16,4 +16,3 @@ export function restore(name, bytes = sampleBytes(name)) {
   writeFileSync(join(process.env.SHMKIT_DIR, name), bytes, { mode: 0o600 });
   return name;
 }
-

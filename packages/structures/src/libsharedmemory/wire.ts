@@ -1,6 +1,13 @@
 import { dirname } from 'node:path';
 import { type OpenOptions, type Segment, ShmError } from '@shmkit/native';
-import { checkDuration, checkOptions, hasCode, invalidArgument, OPEN_OPTION_KEYS, openFormatted } from '@shmkit/native/internal';
+import {
+  checkDuration,
+  checkOptions,
+  hasCode,
+  invalidArgument,
+  OPEN_OPTION_KEYS,
+  openFormatted,
+} from '@shmkit/native/internal';
 import { UnfinishedFile, type WireFormat } from './formats.js';
 import type { PeerOptions } from './options.js';
 import { pauseSync, Poller } from './poller.js';
