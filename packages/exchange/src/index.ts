@@ -17,4 +17,4 @@ export { select, type Selectable, type Selected, selectSync, trySelect } from '.
 export type { Flow } from './stream/flow.js';
 export { Stream, type StreamOptions } from './stream/stream.js';
 export type { Subscription } from './stream/subscription.js';
-export { toWritable, type WritableOptions } from './stream/writable.js';
+export { toWritable, type ToWritableOptions } from './stream/writable.js';

@@ -270,3 +270,10 @@ describe("Node's stream tools", () => {
     await expect(collect(target)).rejects.toEqual(asFailure);
   });
 });
+
+test('sync() works until the handle is closed', () => {
+  const stream = openStream();
+  stream.sync();
+  stream.close();
+  expect(() => stream.sync()).toThrow(coded('ERR_SHM_CLOSED'));
+});

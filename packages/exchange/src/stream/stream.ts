@@ -115,6 +115,11 @@ export class Stream<T, Input = T> extends Flow<T> implements Disposable {
     return this.#hub.countLive(Role.reader);
   }
 
+  /** Writes the whole file to its disk, and blocks until that is done. On `/dev/shm` there is nothing to write. */
+  sync(): void {
+    this.#hub.core.sync();
+  }
+
   /** Emits a value; false when a subscriber is too far behind. With no subscriber it succeeds. */
   tryEmit(value: Input): boolean {
     return this.#inlet.trySend(value);

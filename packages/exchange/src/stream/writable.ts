@@ -14,7 +14,7 @@ type Target =
   | Stream<unknown, never>;
 
 /** Options of `toWritable`. */
-export interface WritableOptions {
+export interface ToWritableOptions {
   /**
    * Whether finishing ends a channel or a stream for everyone, and an error fails a stream. Default
    * true. Turn it off when others send too.
@@ -33,7 +33,7 @@ function senderOf(target: Target): (value: never, options: WaitOptions) => Promi
 }
 
 /** An object-mode `Writable` that sends each chunk as one value. It leaves the handle open. */
-export function toWritable(target: Target, options: WritableOptions = {}): Writable {
+export function toWritable(target: Target, options: ToWritableOptions = {}): Writable {
   const send = senderOf(target);
   checkOptions('The options of toWritable', options, ['end']);
   const ends = options.end === undefined || checkFlag('end', options.end);
