@@ -139,3 +139,8 @@ test('clear discards what waits, leaves what is held, and tells the producer', a
   expect(producer.stats()).toMatchObject({ sent: 16, consumed: 9, discarded: 7, queued: 0 });
   expect(problems()).toEqual([]);
 });
+
+test('waiting for an id before any was sent says so', () => {
+  const refusal = coded('ERR_SHM_INVALID_ARGUMENT', /none has been/);
+  expect(() => openProducer().whenConsumedSync(1)).toThrow(refusal);
+});

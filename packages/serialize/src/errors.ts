@@ -105,5 +105,6 @@ export function messageOf(thrown: unknown): string {
 }
 
 function capitalise(text: string): string {
+  if (text.startsWith('z.')) return text; // A call of zod's, such as z.record().
   return text.charAt(0).toUpperCase() + text.slice(1);
 }

@@ -1,5 +1,5 @@
 import { ShmError } from '@shmkit/native';
-import { checkInteger } from '@shmkit/native/internal';
+import { checkInteger, invalidArgument } from '@shmkit/native/internal';
 import { PENDING, type Pending, type Waiter } from '@shmkit/pool/internal';
 import type { Hub } from '../hub/hub.js';
 import type { Sender } from '../lanes/sender.js';
@@ -53,6 +53,9 @@ export class Feedback {
   private attemptConsumed(id: number): void | Pending {
     const { ledger } = this;
     this.hub.object.assertUsable();
+    if (ledger.lastId === 0) {
+      throw invalidArgument('The id', 'that of a record that was sent (none has been)', id);
+    }
     checkInteger('The id of a record that was sent', id, 1, ledger.lastId);
     if (!ledger.isSettled(id)) return PENDING;
     const reason = ledger.dropReason(id);
