@@ -271,7 +271,7 @@ describe("Node's stream tools", () => {
   });
 });
 
-test('sync() works until the handle is closed', () => {
+it('has a sync() that works until the handle is closed', () => {
   const stream = openStream();
   stream.sync();
   stream.close();
