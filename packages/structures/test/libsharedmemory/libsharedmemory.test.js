@@ -78,9 +78,9 @@ describe('stream', () => {
   test('a value that cannot be stored exactly is refused, and the last one stays', () => {
     const writer = StreamWriter.open('a', { size: 24 });
     writer.write('full');
-    expect(() => writer.write('fullé')).toThrow(coded('LIMIT', /6 bytes.*room for 4/));
+    expect(() => writer.write('fullé')).toThrow(coded('ERR_SHM_LIMIT', /6 bytes.*room for 4/));
     for (const value of ['\ud800', [1], Int32Array.of(1), null]) {
-      expect(() => writer.write(value)).toThrow(coded('INVALID_ARGUMENT'));
+      expect(() => writer.write(value)).toThrow(coded('ERR_SHM_INVALID_ARGUMENT'));
     }
     expect(StreamReader.open('a').peek()).toBe('full');
   });
@@ -90,7 +90,7 @@ describe('stream', () => {
     const reader = StreamReader.open('a', { lockTimeoutMs: 20 });
     writer.write('x');
     words()[4] = 1;
-    const stuck = coded('TIMEOUT', /lock is held.*unlink/);
+    const stuck = coded('ERR_SHM_TIMEOUT', /lock is held.*unlink/);
     expect(() => writer.write('y')).toThrow(stuck);
     expect(() => reader.receiveSync()).toThrow(stuck);
     await expect(reader.receive()).rejects.toEqual(stuck);
@@ -103,7 +103,7 @@ describe('stream', () => {
     const reader = StreamReader.open('a', { size: 64 });
     StreamWriter.open('a').write('x');
     words()[3] = 45;
-    expect(() => reader.tryReceive()).toThrow(coded('CORRUPT'));
+    expect(() => reader.tryReceive()).toThrow(coded('ERR_SHM_CORRUPT'));
     expect(words()[4]).toBe(0);
   });
 });
@@ -162,14 +162,16 @@ describe('queue', () => {
 
   test('a message that is not UTF-8 stays for a binary reader', () => {
     QueueWriter.open('a', shape).pushSync(Uint8Array.of(255));
-    expect(() => QueueReader.open('a').tryPop()).toThrow(coded('MISMATCH', /'binary'/));
+    expect(() => QueueReader.open('a').tryPop()).toThrow(coded('ERR_SHM_MISMATCH', /'binary'/));
     expect(QueueReader.open('a', { encoding: 'binary' }).popSync()).toEqual(Uint8Array.of(255));
   });
 
   test('waits time out, abort and end at close, and take nothing', async () => {
     const reader = QueueReader.open('a', shape);
-    expect(() => reader.popSync({ timeoutMs: 5 })).toThrow(coded('TIMEOUT', /5 ms for a message/));
-    await expect(reader.pop({ timeoutMs: 5 })).rejects.toEqual(coded('TIMEOUT'));
+    expect(() => reader.popSync({ timeoutMs: 5 })).toThrow(
+      coded('ERR_SHM_TIMEOUT', /5 ms for a message/),
+    );
+    await expect(reader.pop({ timeoutMs: 5 })).rejects.toEqual(coded('ERR_SHM_TIMEOUT'));
     await expect(reader.pop({ signal: AbortSignal.timeout(5) })).rejects.toHaveProperty(
       'name',
       'TimeoutError',
@@ -179,8 +181,8 @@ describe('queue', () => {
     const pending = reader.pop();
     reader.close();
     reader.close();
-    await expect(pending).rejects.toEqual(coded('CLOSED'));
-    expect(() => reader.tryPop()).toThrow(coded('CLOSED'));
+    await expect(pending).rejects.toEqual(coded('ERR_SHM_CLOSED'));
+    expect(() => reader.tryPop()).toThrow(coded('ERR_SHM_CLOSED'));
   });
 
   test.each([
@@ -191,7 +193,7 @@ describe('queue', () => {
     const reader = QueueReader.open('a', shape);
     QueueWriter.open('a').tryPush('x');
     new Uint32Array(Segment.open('a').buffer)[word] = 14;
-    expect(() => reader.tryPop()).toThrow(coded('CORRUPT'));
+    expect(() => reader.tryPop()).toThrow(coded('ERR_SHM_CORRUPT'));
   });
 
   test('other shapes, other files and bad options are refused', () => {
@@ -199,16 +201,16 @@ describe('queue', () => {
     StreamWriter.open('stream', { size: 64 }).write('some text');
     Pool.open('pool').close();
     expect(() => QueueReader.open('a', { capacity: 5 })).toThrow(
-      coded('MISMATCH', /capacity 4, but 5/),
+      coded('ERR_SHM_MISMATCH', /capacity 4, but 5/),
     );
     expect(() => StreamReader.open('stream', { size: 65 })).toThrow(
-      coded('MISMATCH', /64, but 65/),
+      coded('ERR_SHM_MISMATCH', /64, but 65/),
     );
     for (const name of ['stream', 'pool'])
-      expect(() => QueueReader.open(name)).toThrow(coded('FOREIGN'));
+      expect(() => QueueReader.open(name)).toThrow(coded('ERR_SHM_FOREIGN'));
     for (const name of ['a', 'pool'])
-      expect(() => StreamWriter.open(name)).toThrow(coded('FOREIGN'));
-    expect(() => QueueReader.open('b')).toThrow(coded('NOT_FOUND'));
+      expect(() => StreamWriter.open(name)).toThrow(coded('ERR_SHM_FOREIGN'));
+    expect(() => QueueReader.open('b')).toThrow(coded('ERR_SHM_NOT_FOUND'));
     for (const options of [
       { capacity: 0 },
       { capacity: 2 ** 31 },
@@ -218,7 +220,7 @@ describe('queue', () => {
       { lockTimeoutMs: -1 },
     ]) {
       expect(() => QueueReader.open('b', { ...shape, ...options })).toThrow(
-        coded('INVALID_ARGUMENT'),
+        coded('ERR_SHM_INVALID_ARGUMENT'),
       );
     }
     expect(Segment.exists('b')).toBe(false);
