@@ -78,7 +78,7 @@ export async function checkTarballs(): Promise<void> {
     run([...NPM_INSTALL, '--ignore-scripts', ...what], { cwd: project, env });
 
   const small = newProject(readmeFiles());
-  const needed = ['native', 'serialize', 'pool', 'structures', 'exchange'];
+  const needed = ['native', 'serialize', 'pool', 'exchange'];
   install(
     small,
     '@sinclair/typebox',
@@ -108,6 +108,7 @@ export async function checkTarballs(): Promise<void> {
     entries.filter((entry) => !entry.endsWith('/typebox')),
   );
   run([tool('tsc'), '-p', full]);
+  install(small, tarballs.get('@shmkit/structures') as string);
   runIn(full, 'node', 'two-copies.mjs', small);
 }
 

@@ -23,9 +23,6 @@ const MAX_GENERATION = 2 ** 20 - 1;
 /** As many as one signal has bits for. */
 export const MAX_PARTICIPANTS = 992;
 
-/** The owner id of a tool that has no slot. It never reaches shared memory. */
-export const OUTSIDER = 2 ** (SLOT_BITS + 1) - 1;
-
 export function slotOffset(slot: number): number {
   return PARTICIPANTS + slot * SLOT_BYTES;
 }

@@ -5,12 +5,14 @@ import type { Memory } from '../file/memory.js';
 import {
   MAX_PARTICIPANTS,
   nextOwner,
-  OUTSIDER,
   Participant,
   SLOT_BYTES,
   slotOf,
   slotOffset,
 } from './layout.js';
+
+/** The owner id of a tool that has no slot: its slot bits name none. It never reaches shared memory. */
+const OUTSIDER = 2047;
 
 /** One open handle on a pool. */
 export interface ParticipantInfo {
