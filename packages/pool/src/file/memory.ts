@@ -56,12 +56,21 @@ export class Memory {
     return this.u32[byteOffset / 4] * REF_BYTES;
   }
 
+  /**
+   * The offset or size in the f64 at `byteOffset`, as an integer to the engine too. One float among
+   * the offsets turns the arithmetic of every function that it reaches into floating point.
+   */
+  wide(byteOffset: number): number {
+    const value = this.f64[byteOffset / 8];
+    return Number.isInteger(value) ? Math.trunc(value) : value;
+  }
+
   /** Throws unless the range, which was read from shared memory, lies in the heap. */
   assertInHeap(byteOffset: number, byteLength: number, what: string): void {
     if (byteOffset + byteLength > this.byteLength) this.sync();
     const fits = byteLength >= 0 && byteOffset + byteLength <= this.byteLength;
     if (!(fits && byteOffset >= HEAP_START && byteOffset % REF_BYTES === 0)) {
-      throw this.corrupt(`${what} lies outside the heap (${byteLength} bytes at ${byteOffset})`);
+      throw this.outside(byteOffset, byteLength, what);
     }
   }
 
@@ -87,6 +96,10 @@ export class Memory {
 
   corrupt(problem: string): ShmError {
     return corruptPool(this.backing.path, problem);
+  }
+
+  private outside(byteOffset: number, byteLength: number, what: string): ShmError {
+    return this.corrupt(`${what} lies outside the heap (${byteLength} bytes at ${byteOffset})`);
   }
 
   private remap(): void {

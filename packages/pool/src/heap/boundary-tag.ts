@@ -54,14 +54,7 @@ export abstract class BoundaryTagAllocator implements Allocator {
       this.journal.setRef(block + found + PREVIOUS_SIZE, restSize);
       return block;
     }
-    this.take(block);
-    if (restSize >= MIN_BLOCK_BYTES) {
-      this.setHeader(block, size, tag << TAG_SHIFT);
-      this.makeFree(block + size, restSize);
-    } else {
-      this.setHeader(block, found, tag << TAG_SHIFT);
-      this.setPreviousIsFree(block + found, 0);
-    }
+    this.carve(block, size, tag);
     return block;
   }
 
@@ -115,6 +108,18 @@ export abstract class BoundaryTagAllocator implements Allocator {
     }
     if (tag !== Tag.end) report('the heap has no end marker');
     this.verifyLists(free, report);
+  }
+
+  /** Takes a free block, and frees again what it has beyond `size`. */
+  private carve(block: number, size: number, tag: number): void {
+    const found = this.take(block);
+    if (found - size >= MIN_BLOCK_BYTES) {
+      this.setHeader(block, size, tag << TAG_SHIFT);
+      this.makeFree(block + size, found - size);
+    } else {
+      this.setHeader(block, found, tag << TAG_SHIFT);
+      this.setPreviousIsFree(block + found, 0);
+    }
   }
 
   /** Takes a free block out of its list, and returns its size. */

@@ -3,7 +3,11 @@ import type { Journal } from '../transaction/journal.js';
 import { Block, BLOCK_HEADER_BYTES, blockSize, blockTag, Tag } from './layout.js';
 
 const LINK_BYTES = 8;
-const HEAD_WORDS = (BLOCK_HEADER_BYTES + LINK_BYTES) / 4;
+const HEADER_WORDS = BLOCK_HEADER_BYTES / 4;
+const HEAD_WORDS = HEADER_WORDS + LINK_BYTES / 4;
+// Indexes of words.
+const NEXT = Block.nextFree / 4;
+const PREVIOUS = Block.previousFree / 4;
 
 /** Doubly linked lists of free blocks, whose heads are an array of refs. */
 export class FreeLists {
@@ -15,7 +19,8 @@ export class FreeLists {
   ) {}
 
   first(list: number): number {
-    return this.checked(this.memory.ref(this.headsOffset + list * 4));
+    const first = this.memory.ref(this.headsOffset + list * 4);
+    return first === 0 ? 0 : this.checked(first);
   }
 
   /** The back link is checked too, so a damaged list cannot loop. */
@@ -51,7 +56,7 @@ export class FreeLists {
     const { journal } = this;
     const next = this.next(this.checked(block));
     const previous = this.checked(this.memory.ref(block + Block.previousFree));
-    journal.saveWords((block - BLOCK_HEADER_BYTES) / 4, HEAD_WORDS);
+    journal.saveWords(block / 4 - HEADER_WORDS, HEAD_WORDS);
     if (next !== 0) journal.setRef(next + Block.previousFree, previous);
     journal.setRef(previous === 0 ? this.headsOffset + list * 4 : previous + Block.nextFree, next);
   }
@@ -59,15 +64,17 @@ export class FreeLists {
   /** Gives a block's place in its list to `heir`. Saves both their headers, for the caller to write. */
   replace(list: number, block: number, heir: number): void {
     const { journal, memory } = this;
-    const next = this.next(block);
-    const previous = this.checked(memory.ref(block + Block.previousFree));
-    journal.saveWords((block - BLOCK_HEADER_BYTES) / 4, HEAD_WORDS);
-    journal.saveWords((heir - BLOCK_HEADER_BYTES) / 4, HEAD_WORDS);
     const { i32 } = memory;
-    i32[(heir + Block.nextFree) / 4] = i32[(block + Block.nextFree) / 4];
-    i32[(heir + Block.previousFree) / 4] = i32[(block + Block.previousFree) / 4];
-    if (next !== 0) journal.setRef(next + Block.previousFree, heir);
-    journal.setRef(previous === 0 ? this.headsOffset + list * 4 : previous + Block.nextFree, heir);
+    const from = block / 4;
+    const to = heir / 4;
+    journal.saveWords(from - HEADER_WORDS, HEAD_WORDS);
+    journal.saveWords(to - HEADER_WORDS, HEAD_WORDS);
+    const next = (i32[to + NEXT] = i32[from + NEXT]);
+    const previous = (i32[to + PREVIOUS] = i32[from + PREVIOUS]);
+    if (next !== 0) journal.setRef(this.next(block) + Block.previousFree, heir);
+    if (previous === 0) journal.setRef(this.headsOffset + list * 4, heir);
+    else
+      journal.setRef(this.checked(memory.ref(block + Block.previousFree)) + Block.nextFree, heir);
   }
 
   /** Checks that the lists hold exactly `freeBlocks`, each in the list for its size. */

@@ -10,6 +10,7 @@ import { Block, BLOCK_HEADER_BYTES, blockSize, blockTag, Tag, TAG_SHIFT } from '
 
 /** Committing memory takes time under the lock, so a large pool grows in steps of this size. */
 const MAX_GROWTH_BYTES = 32 * 1024 * 1024;
+const USED_BYTES = Header.usedBytes;
 
 /** The pool's blocks: an allocator, growth when it runs out, and the count of bytes in use. */
 export class Heap {
@@ -25,11 +26,11 @@ export class Heap {
   }
 
   get end(): number {
-    return this.memory.f64[Header.heapEnd / 8];
+    return this.memory.wide(Header.heapEnd);
   }
 
   get usedBytes(): number {
-    return this.memory.f64[Header.usedBytes / 8];
+    return this.memory.f64[USED_BYTES / 8];
   }
 
   /** The payload holds whatever was there before. */
@@ -41,13 +42,13 @@ export class Heap {
       block = this.allocator.allocate(byteLength, tag);
       if (block === 0) throw this.memory.corrupt('its allocator finds no room after growing');
     }
-    this.journal.setF64(Header.usedBytes, this.usedBytes + blockSize(this.memory, block));
+    this.journal.setF64(USED_BYTES, this.usedBytes + blockSize(this.memory, block));
     return block;
   }
 
   /** Frees at once; returns a later block, with none in use before it. */
   free(block: number): number {
-    this.journal.setF64(Header.usedBytes, this.usedBytes - this.checkedSize(block));
+    this.journal.setF64(USED_BYTES, this.usedBytes - this.checkedSize(block));
     return this.allocator.free(block);
   }
 

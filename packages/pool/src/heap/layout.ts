@@ -39,10 +39,14 @@ export const Tlsf = { rowMap: 0, listMaps: 4, heads: 128 } as const;
 export const Raw = { byteLength: -16, seal: -8 } as const;
 export const RAW_PREFIX_BYTES = 16;
 
+// Indexes of words. The engine folds a module's private constants, and no others.
+const SIZE = Block.size / 4;
+const TAG = Block.tag / 4;
+
 export function blockSize(memory: Memory, block: number): number {
-  return memory.u32[(block + Block.size) / 4] * REF_BYTES;
+  return memory.u32[block / 4 + SIZE] * REF_BYTES;
 }
 
 export function blockTag(memory: Memory, block: number): number {
-  return memory.u32[(block + Block.tag) / 4] >>> TAG_SHIFT;
+  return memory.u32[block / 4 + TAG] >>> TAG_SHIFT;
 }

@@ -53,7 +53,7 @@ export class LogarithmicAllocator implements Allocator {
   free(block: number): number {
     const size = blockSize(this.memory, block);
     this.setHeader(block, 0, Tag.free);
-    return this.merge(block, size, this.memory.f64[Header.heapEnd / 8]);
+    return this.merge(block, size, this.memory.wide(Header.heapEnd));
   }
 
   endNeededFor(byteLength: number, heapEnd: number): number {

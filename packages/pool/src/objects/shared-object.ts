@@ -20,6 +20,11 @@ const READ_TRIES = 256;
 /** How many of those looks may end in a wasted read. */
 const WASTED_READ_COST = 64;
 
+// Indexes of words.
+const VERSION = Root.version / 4;
+const IS_DELETED = Root.isDeleted / 4;
+const DATA_TAG = Root.dataTag / 4;
+
 /**
  * A handle on one named object: all that a structure needs from its pool.
  *
@@ -40,6 +45,7 @@ export class SharedObject<S extends ObjectSettings = ObjectSettings> implements 
   private readonly transactor: Transactor;
   /** The root's own words. */
   private readonly words: Int32Array;
+  private readonly firstDataTag: number;
   private readonly closers: ((reason: ShmError) => void)[] = [];
   private endedBy: 'close' | 'delete' | undefined;
 
@@ -55,14 +61,15 @@ export class SharedObject<S extends ObjectSettings = ObjectSettings> implements 
     this.description = describeRoot(memory, root);
     this.settings = this.description.settings as S;
     this.label = label ?? `${this.description.kind} ${describeValue(this.description.name)}`;
-    this.body = memory.f64[(root + Root.bodyOffset) / 8];
-    this.bodyBytes = memory.f64[(root + Root.bodyBytes) / 8];
+    this.body = memory.wide(root + Root.bodyOffset);
+    this.bodyBytes = memory.wide(root + Root.bodyBytes);
     memory.assertInHeap(this.body, this.bodyBytes, this.label);
     const end = root + core.heap.checkedSize(root) - BLOCK_HEADER_BYTES;
     if (this.body < root + Root.text || this.body + this.bodyBytes > end) {
       throw memory.corrupt(`the body of ${this.label} lies outside its block`);
     }
     this.words = new Int32Array(memory.i32.buffer, root, Root.attached / 4);
+    this.firstDataTag = rootTag(root) + 1;
   }
 
   get closed(): boolean {
@@ -76,12 +83,12 @@ export class SharedObject<S extends ObjectSettings = ObjectSettings> implements 
 
   /** The tag of its data blocks. */
   get dataTag(): number {
-    return rootTag(this.root) + 1 + this.words[Root.dataTag / 4];
+    return this.firstDataTag + this.words[DATA_TAG];
   }
 
   /** Every operation begins with this, or with `read` or `write`, which include it. */
   assertUsable(): void {
-    if (this.endedBy !== undefined || this.words[Root.isDeleted / 4] !== 0) throw this.unusable();
+    if (this.endedBy !== undefined || this.words[IS_DELETED] !== 0) throw this.unusable();
   }
 
   assertMayWait(): void {
@@ -108,13 +115,10 @@ export class SharedObject<S extends ObjectSettings = ObjectSettings> implements 
   read<R, A, B>(look: (a?: A, b?: B) => R, a?: A, b?: B): R {
     this.assertUsable();
     if (this.transactor.depth > 0) return look(a, b);
-    const { words } = this;
     for (let tries = READ_TRIES; tries > 0; tries--) {
-      const version = Atomics.load(words, Root.version / 4);
+      const version = this.beginRead();
       if (version & 1) continue;
-      this.assertUsable();
       try {
-        this.memory.sync();
         const result = look(a, b);
         if (this.isStill(version)) return result;
       } catch (error) {
@@ -124,6 +128,26 @@ export class SharedObject<S extends ObjectSettings = ObjectSettings> implements 
     }
     // The writer is busy, paused or dead. The lock deals with each.
     return this.write(look, a, b);
+  }
+
+  /**
+   * With `isStill`, one try of `read`, for a path too hot for a callback. Gives the version, which is
+   * odd when a writer is at work.
+   */
+  beginRead(): number {
+    // Sees the store in closeVersions.
+    const version = this.words[VERSION];
+    fence();
+    this.assertUsable();
+    this.memory.sync();
+    return version;
+  }
+
+  /** Whether all that was read since `beginRead` gave the even `version` is whole. */
+  isStill(version: number): boolean {
+    // The load sees the store in openVersion, if any of the changes after it were seen.
+    fence();
+    return this.endedBy === undefined && this.words[VERSION] === version;
   }
 
   setI32(byteOffset: number, value: number): void {
@@ -171,7 +195,7 @@ export class SharedObject<S extends ObjectSettings = ObjectSettings> implements 
   freeAll(): void {
     const { words, root, transactor } = this;
     if (this.dataBytes === 0) return;
-    const current = words[Root.dataTag / 4];
+    const current = words[DATA_TAG];
     const next = (current + 1) % DATA_TAG_COUNT;
     if (words[Root.doomedTags / 4] & (1 << next)) {
       // This transaction has doomed every other tag already, so these blocks join one of those.
@@ -180,7 +204,7 @@ export class SharedObject<S extends ObjectSettings = ObjectSettings> implements 
       for (const block of this.core.heap.blocks()) {
         if (blockTag(this.memory, block) === dataTag) own.push(block);
       }
-      for (const block of own) transactor.retag(block, rootTag(root) + 1 + next);
+      for (const block of own) transactor.retag(block, this.firstDataTag + next);
     } else {
       this.setI32(root + Root.doomedTags, words[Root.doomedTags / 4] | (1 << current));
       this.setI32(root + Root.dataTag, next);
@@ -220,7 +244,7 @@ export class SharedObject<S extends ObjectSettings = ObjectSettings> implements 
     try {
       while (this.closers.length > 0) this.closers.pop()?.(this.unusable());
     } finally {
-      const deleted = this.words[Root.isDeleted / 4] !== 0;
+      const deleted = this.words[IS_DELETED] !== 0;
       this.core.attachments.remove(this);
       if (deleted) this.core.collectDeleted();
     }
@@ -236,14 +260,9 @@ export class SharedObject<S extends ObjectSettings = ObjectSettings> implements 
     return change(a, b);
   };
 
-  private isStill(version: number): boolean {
-    fence();
-    return this.endedBy === undefined && Atomics.load(this.words, Root.version / 4) === version;
-  }
-
   private touch(): void {
     if (this.endedBy !== undefined) throw this.unusable();
-    if ((this.words[Root.version / 4] & 1) === 0) openVersion(this.memory, this.root);
+    if ((this.words[VERSION] & 1) === 0) openVersion(this.memory, this.root);
   }
 
   private countBytes(change: number): void {

@@ -5,27 +5,31 @@ import { Header, REF_BYTES } from '../file/layout.js';
 import type { Memory } from '../file/memory.js';
 import { Root } from './layout.js';
 
+// Indexes of words.
 const FIRST_DIRTY = Header.firstDirty / 4;
+const VERSION = Root.version / 4;
+const NEXT_DIRTY = Root.nextDirty / 4;
 
 /** Lists the object before making it odd, so that recovery finds every odd one. */
 export function openVersion(memory: Memory, root: number): void {
   const { i32 } = memory;
-  const version = (root + Root.version) / 4;
-  i32[(root + Root.nextDirty) / 4] = i32[FIRST_DIRTY];
+  const version = root / 4 + VERSION;
+  i32[root / 4 + NEXT_DIRTY] = i32[FIRST_DIRTY];
   i32[FIRST_DIRTY] = root / REF_BYTES;
-  // Seen by the second load in SharedObject.read before any of the changes that follow.
-  Atomics.store(i32, version, i32[version] + 1);
+  // Seen by the load in SharedObject.isStill before any of the changes that follow.
+  i32[version]++;
   fence();
 }
 
 export function closeVersions(memory: Memory): void {
   const { i32 } = memory;
-  for (let root; (root = memory.ref(Header.firstDirty)) !== 0;) {
+  for (let root; (root = memory.ref(FIRST_DIRTY * 4)) !== 0;) {
     memory.assertInHeap(root, Root.text, 'a changed object');
-    const version = (root + Root.version) / 4;
-    const next = (root + Root.nextDirty) / 4;
-    // Publishes the changes to the first load in SharedObject.read.
-    if (i32[version] & 1) Atomics.store(i32, version, i32[version] + 1);
+    const version = root / 4 + VERSION;
+    const next = root / 4 + NEXT_DIRTY;
+    // Publishes the changes to the load in SharedObject.beginRead.
+    fence();
+    if (i32[version] & 1) i32[version]++;
     i32[FIRST_DIRTY] = i32[next];
     i32[next] = 0; // So that even a damaged list ends.
   }

@@ -36,7 +36,7 @@ export class Journal {
 
   /** Whether shared memory holds entries: ours, or those of a holder who died. */
   get hasEntries(): boolean {
-    return this.memory.f64[TOP] !== JOURNAL_START;
+    return this.memory.f64[TOP] !== BOTTOM * 4;
   }
 
   setI32(byteOffset: number, value: number): void {
@@ -52,8 +52,13 @@ export class Journal {
   }
 
   setF64(byteOffset: number, value: number): void {
-    this.saveWords(byteOffset / 4, 2);
-    this.memory.f64[byteOffset / 8] = value;
+    const { i32, f64 } = this.memory;
+    const { top } = this;
+    const index = byteOffset / 4;
+    i32[top] = i32[index];
+    i32[top + 1] = i32[index + 1];
+    this.seal(top + 2, index, 2);
+    f64[index / 2] = value;
   }
 
   /** Saves at most MAX_ENTRY_BYTES, which the caller may then write as it likes. */
@@ -81,7 +86,7 @@ export class Journal {
 
   /** Undoes every entry in shared memory, whoever wrote it. */
   undoAll(): void {
-    this.top = this.memory.f64[TOP] / 4;
+    this.top = this.memory.wide(Header.journalTop) / 4;
     this.undoTo(BOTTOM);
     this.clear();
   }
@@ -107,11 +112,12 @@ export class Journal {
   }
 
   private seal(at: number, index: number, count: number): void {
-    const { i32 } = this.memory;
+    const { i32, f64 } = this.memory;
     const half = index & 1;
     i32[at] = (index - half) / 2;
     i32[at + 1] = (count << 1) | half;
-    this.moveTop(at + TRAILER_WORDS);
+    this.top = at + TRAILER_WORDS;
+    f64[TOP] = (at + TRAILER_WORDS) * 4;
   }
 
   private moveTop(top: number): void {

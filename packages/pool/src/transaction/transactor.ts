@@ -194,6 +194,11 @@ export class Transactor {
 
   private commit(): void {
     if (this.isHalfUndone) throw halfUndoneError();
+    if (this.frees.length > 0) this.commitFrees();
+    this.journal.clear();
+  }
+
+  private commitFrees(): void {
     const { frees } = this;
     if (frees.length > MAX_FREES_IN_COMMIT) {
       for (const block of frees) {
@@ -201,11 +206,10 @@ export class Transactor {
         this.addGarbage(block);
       }
       frees.length = 0;
-    } else if (frees.length > 0) {
+    } else {
       this.makeRoom();
       while (frees.length > 0) this.heap.free(frees.pop() as number);
     }
-    this.journal.clear();
   }
 
   private tidy(): void {

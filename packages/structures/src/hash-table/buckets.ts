@@ -20,6 +20,10 @@ const sink = new Int32Array(1);
 const SIZE = Table.size / 4;
 const BUCKET_COUNT = Table.bucketCount / 4;
 const PAGES = Table.pages / 4;
+const NEXT = Entry.next / 4;
+const HASH = Entry.hash / 4;
+const KEY = Entry.key / 4;
+const REF_WORDS = REF_BYTES / 4;
 const STEP_BYTES = STEP_BUCKETS * BUCKET_BYTES;
 /** The table keeps between these many buckets for each entry. */
 const MIN_BUCKETS_PER_ENTRY = 2;
@@ -86,6 +90,10 @@ export class Buckets {
     throw this.memory.corrupt(`a bucket of ${this.object.label} has more entries than the whole`);
   }
 
+  astray(bucket: number): ShmError {
+    return this.memory.corrupt(`bucket ${bucket} of ${this.object.label} leads astray`);
+  }
+
   /** Back to one page of empty buckets. Frees nothing. */
   reset(): void {
     const { object, body } = this;
@@ -120,7 +128,7 @@ export class Buckets {
     try {
       object.write(() => {
         // Not zeroed: each bucket is written when it comes into use.
-        const page = object.allocate(BUCKET_BYTES * 2 ** pageBits(firstBucket));
+        const page = object.allocate(BUCKET_BYTES << pageBits(firstBucket));
         object.setRef(this.body + Table.pages + pageOf(firstBucket) * 4, page);
       });
       return true;
@@ -134,21 +142,21 @@ export class Buckets {
   /** Makes the buckets from `first` on. Each takes its older twin's entries that have `bit` set. */
   private split(first: number): void {
     const { object, longestChain } = this;
-    const { i32 } = this.memory;
     const bit = 1 << (31 - Math.clz32(first));
-    const older = this.link(first - bit);
-    const newer = this.link(first);
+    const older = this.link(first - bit) / 4;
+    const newer = this.link(first) / 4;
+    object.save(newer * 4, STEP_BYTES);
+    const { i32, u32 } = this.memory;
     this.prefetch(older);
-    object.save(newer, STEP_BYTES);
-    for (let offset = 0; offset < STEP_BYTES; offset += BUCKET_BYTES) {
-      let link = older + offset;
-      let entry: number;
-      for (let budget = longestChain; (entry = this.follow(link, budget)) !== 0; budget--) {
-        if (i32[(entry + Entry.hash) / 4] & bit) break;
-        link = entry + Entry.next;
+    for (let bucket = 0; bucket < STEP_BYTES / 4; bucket++) {
+      let link = older + bucket;
+      for (let budget = longestChain, entry; (entry = u32[link] * REF_WORDS) !== 0; budget--) {
+        if (!(budget > 0 && entry + KEY <= u32.length)) throw this.astray(first - bit + bucket);
+        if (i32[entry + HASH] & bit) break;
+        link = entry + NEXT;
       }
-      i32[(newer + offset) / 4] = i32[link / 4];
-      if (entry !== 0) object.setRef(link, 0);
+      const moved = (i32[newer + bucket] = i32[link]);
+      if (moved !== 0) object.setI32(link * 4, 0);
     }
     object.setI32(this.body + Table.bucketCount, first + STEP_BUCKETS);
   }
@@ -156,10 +164,9 @@ export class Buckets {
   /** Touches the first entries of a step's buckets, so that their cache misses overlap. */
   private prefetch(firstLink: number): void {
     const { i32, u32 } = this.memory;
-    const first = firstLink / 4;
     let sum = 0;
-    for (let link = first; link < first + STEP_BUCKETS; link++) {
-      sum ^= i32[u32[link] * (REF_BYTES / 4)];
+    for (let link = firstLink; link < firstLink + STEP_BYTES / 4; link++) {
+      sum ^= i32[u32[link] * REF_WORDS];
     }
     sink[0] = sum;
   }

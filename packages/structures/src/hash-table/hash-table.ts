@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { alignUp, type Memory, REF_BYTES, type SharedObject } from '@shmkit/pool/internal';
+import type { Reader } from '@shmkit/serialize/internal';
 import { MAX_FREED_SINGLY, MAX_IN_PLACE_BYTES } from '../blocks/journal-room.js';
 import { keyBytes } from '../keys/key-bytes.js';
 import { Buckets } from './buckets.js';
@@ -23,10 +24,13 @@ const PAGES = Table.pages / 4;
 const NEXT = Entry.next / 4;
 const HASH = Entry.hash / 4;
 const SHAPE = Entry.shape / 4;
+const VALUE_BYTES = Entry.valueBytes / 4;
 const KEY = Entry.key / 4;
 const REF_WORDS = REF_BYTES / 4;
 
 const keyWords = keyBytes.words;
+
+const UNREAD: unique symbol = Symbol('unread');
 
 /**
  * The bytes of a map or a set. The key of an operation is the one in `keyBytes`. Call what looks
@@ -62,6 +66,33 @@ export class HashTable {
   find(hash: number): number {
     const link = this.locate(hash);
     return link > 0 ? this.memory.ref(link) : 0;
+  }
+
+  /**
+   * Decodes the key's value where it lies, in one try without the lock; undefined for a missing key.
+   * UNREAD when a writer came between, or the value has another layout. Needs no `read`.
+   */
+  peek<T>(hash: number, layoutId: number, read: Reader<T>): T | undefined | typeof UNREAD {
+    const { object, memory } = this;
+    const version = object.beginRead();
+    if (version & 1) return UNREAD;
+    try {
+      const link = this.locate(hash);
+      if (link < 0) return object.isStill(version) ? undefined : UNREAD;
+      const entry = memory.u32[link / 4] * REF_WORDS;
+      // The value's place follows from our own key, so its cache miss overlaps the entry's.
+      const { byteLength } = keyBytes;
+      if (memory.i32[entry + SHAPE] !== shapeOf(byteLength, layoutId)) return UNREAD;
+      const value = read(
+        memory,
+        entry * 4 + valueStart(byteLength),
+        memory.u32[entry + VALUE_BYTES],
+      );
+      return object.isStill(version) ? value : UNREAD;
+    } catch {
+      // Torn bytes, or damage that the caller's next read will report.
+      return UNREAD;
+    }
   }
 
   hashOf(entry: number): number {
@@ -161,10 +192,10 @@ export class HashTable {
     const bucket = bucketFor(hash, head[BUCKET_COUNT]);
     const page = head[PAGES + pageOf(bucket)];
     let link = page * REF_WORDS + placeInPage(bucket);
-    for (let budget = Math.min(head[SIZE], u32.length); page > 0 && budget >= 0; budget--) {
+    for (let visited = 0; page > 0; visited++) {
       const entry = u32[link] * REF_WORDS;
       if (entry === 0) return -link * 4;
-      if (!(entry + KEY <= u32.length)) break;
+      if (!(entry + KEY <= u32.length && visited <= head[SIZE] && visited < u32.length)) break;
       const found = i32[entry + HASH];
       if (found !== hash) {
         if (precedes(hash, found)) return -link * 4;
@@ -175,7 +206,7 @@ export class HashTable {
       }
       link = entry + NEXT;
     }
-    throw this.memory.corrupt(`bucket ${bucket} of ${this.object.label} leads astray`);
+    throw this.buckets.astray(bucket);
   }
 
   private insert(link: number, hash: number, layoutId: number, value: Uint8Array): void {
@@ -217,12 +248,12 @@ export class HashTable {
     const start = valueStart(byteLength);
     const entry = this.object.allocate(start + value.length);
     const { i32, bytes } = this.memory;
-    i32[(entry + Entry.next) / 4] = i32[nextLink / 4];
-    i32[(entry + Entry.hash) / 4] = hash;
-    i32[(entry + Entry.shape) / 4] = shapeOf(byteLength, layoutId);
-    i32[(entry + Entry.valueBytes) / 4] = value.length;
-    const first = (entry + Entry.key) / 4;
-    for (let word = 0; word << 2 < byteLength; word++) i32[first + word] = keyWords[word];
+    const first = entry / 4;
+    i32[first + NEXT] = i32[nextLink / 4];
+    i32[first + HASH] = hash;
+    i32[first + SHAPE] = shapeOf(byteLength, layoutId);
+    i32[first + VALUE_BYTES] = value.length;
+    for (let word = 0; word << 2 < byteLength; word++) i32[first + KEY + word] = keyWords[word];
     bytes.set(value, entry + start);
     return entry;
   }

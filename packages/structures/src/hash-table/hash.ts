@@ -16,11 +16,13 @@ export function hashWords(
   let v2 = seed0 ^ 0x6c796765;
   let v3 = seed1 ^ 0x74656462;
   const last = byteLength >> 2;
-  for (let round = 0; round <= last + FINAL_ROUNDS; round++) {
+  const tail = (byteLength << 24) | (byteLength & 3 && words[first + last]);
+  // The whole words come at the negative steps, the tail at 0, and then the final rounds.
+  for (let step = (0 - last) | 0; step <= FINAL_ROUNDS; step = (step + 1) | 0) {
     let word = 0;
-    if (round < last) word = words[first + round];
-    else if (round === last) word = (byteLength << 24) | (byteLength & 3 && words[first + last]);
-    else if (round === last + 1) v2 ^= 0xff;
+    if (step < 0) word = words[first + last + step];
+    else if (step === 0) word = tail;
+    else if (step === 1) v2 ^= 0xff;
     v3 ^= word;
     v0 = (v0 + v1) | 0;
     v1 = ((v1 << 5) | (v1 >>> 27)) ^ v0;

@@ -25,8 +25,6 @@ export interface SharedMapOptions<
   value?: Codec<V, Input>;
 }
 
-const OTHER_LAYOUT = Symbol('other layout');
-
 function* layoutIdsOf(table: HashTable): Generator<number> {
   for (const entry of table.entries()) yield table.layoutId(entry);
 }
@@ -86,9 +84,11 @@ export class SharedMap<K = string, V = unknown, Input = V>
   /** A copy of the key's value; undefined when the key is missing. */
   get(key: K): V | undefined {
     this.#keys.load(key);
-    if (this.#values.peek !== undefined) {
-      const value = this.#table.object.read(SharedMap.#peek, this, this.#table.hashKey());
-      if (value !== OTHER_LAYOUT) return value as V | undefined;
+    const { peek, layoutId } = this.#values;
+    if (peek !== undefined) {
+      const value = this.#table.peek(this.#table.hashKey(), layoutId, peek);
+      // No record is a symbol, and `typeof` costs less than comparing with UNREAD.
+      if (typeof value !== 'symbol') return value;
     }
     return this.#fetch() ? this.#values.take() : undefined;
   }
@@ -172,17 +172,6 @@ export class SharedMap<K = string, V = unknown, Input = V>
 
   readonly #put = (hash: number, bytes: Uint8Array): void =>
     this.#table.put(hash, this.#values.layoutId, bytes);
-
-  static #peek<K, V, Input>(map: SharedMap<K, V, Input>, hash: number): unknown {
-    const entry = map.#table.find(hash);
-    if (entry === 0) return undefined;
-    const { memory } = map.#table;
-    const { layoutId, peek } = map.#values;
-    const shape = memory.u32[(entry + Entry.shape) / 4];
-    if (layoutIdOf(shape) !== layoutId) return OTHER_LAYOUT;
-    const offset = entry + valueStart(keyLengthOf(shape));
-    return peek?.(memory, offset, memory.u32[(entry + Entry.valueBytes) / 4]);
-  }
 
   static #capture<K, V, Input>(map: SharedMap<K, V, Input>, hash: number): boolean {
     const table = map.#table;
