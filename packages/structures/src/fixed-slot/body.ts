@@ -1,4 +1,5 @@
 import type { SharedObject } from '@shmkit/pool/internal';
+import { copyWords } from './copy-words.js';
 import type { Encoded } from './encoder.js';
 import { WideWords } from './wide-words.js';
 
@@ -18,8 +19,6 @@ export class Body {
   /** `byteOffset` is a multiple of 4, and the room there is padded to one. */
   write(byteOffset: number, { bytes, words }: Encoded): void {
     if (words === undefined) return this.bytes.set(bytes, byteOffset);
-    const { i32 } = this;
-    const first = byteOffset / 4;
-    for (let word = 0; word < words.length; word++) i32[first + word] = words[word];
+    copyWords(this.i32, byteOffset / 4, words, 0, words.length);
   }
 }

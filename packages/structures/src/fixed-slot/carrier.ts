@@ -1,6 +1,7 @@
 import { bytes } from '@shmkit/serialize';
 import { type BoundCodec, type Reader, type Region, regionOf } from '@shmkit/serialize/internal';
 import type { Body } from './body.js';
+import { copyWords } from './copy-words.js';
 import { SHORT_COPY_BYTES } from './encoder.js';
 
 export const BYTES = bytes();
@@ -51,10 +52,7 @@ class DecodingCarrier<T> implements Carrier<T> {
     if (byteLength > SHORT_COPY_BYTES) {
       return this.region.bytes.set(body.bytes.subarray(byteOffset, byteOffset + byteLength));
     }
-    const from = body.i32;
-    const to = this.words;
-    const first = byteOffset / 4;
-    for (let word = 0; word * 4 < byteLength; word++) to[word] = from[first + word];
+    copyWords(this.words, 0, body.i32, byteOffset / 4, (byteLength + 3) >> 2);
   }
 
   decode(): T {

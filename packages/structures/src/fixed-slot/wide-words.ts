@@ -1,4 +1,7 @@
-import { fence } from '@shmkit/pool/internal';
+import { fence as importedFence } from '@shmkit/pool/internal';
+
+/** The engine checks an import at every use, but folds a private constant away. */
+const fence = importedFence;
 
 // Atomics cannot exchange a float, so its bits pass through here.
 const operands = new Float64Array(2);

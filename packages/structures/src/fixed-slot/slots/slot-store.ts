@@ -8,6 +8,8 @@ import { Log } from './log.js';
 
 export const NO_SLOT = -1;
 
+const LENGTH_WORDS = LENGTH_BYTES / 4;
+
 /**
  * What the lock-free queue and stack have in common.
  *
@@ -21,6 +23,12 @@ export abstract class SlotStore {
   protected readonly log: Log;
   private readonly self: number;
   private readonly deaths: DeathWatch;
+  // The geometry in words, which spares every access a division.
+  private readonly firstClaim: number;
+  private readonly fieldWords: number;
+  private readonly firstStamp: number;
+  private readonly firstValue: number;
+  private readonly valueWords: number;
 
   constructor(
     protected readonly object: SharedObject,
@@ -30,6 +38,11 @@ export abstract class SlotStore {
     this.log = new Log(object, this.body.wide, geometry.cellCount);
     this.self = object.core.participants.self;
     this.deaths = new DeathWatch(object.core.participants);
+    this.firstClaim = (geometry.firstFields + Slot.claim) / 4;
+    this.fieldWords = geometry.fieldBytes / 4;
+    this.firstStamp = (geometry.firstFields + Slot.stamp) / 8;
+    this.firstValue = geometry.firstValue / 4;
+    this.valueWords = geometry.valueBytes / 4;
   }
 
   abstract size(): number;
@@ -49,7 +62,7 @@ export abstract class SlotStore {
     const { slotCount, maxBytes } = this.geometry;
     for (let slot = 0; slot < slotCount; slot++) {
       const claim = this.field(slot, Slot.claim);
-      const byteLength = this.body.i32[this.valueOffset(slot) / 4];
+      const byteLength = this.body.i32[this.firstValue + slot * this.valueWords];
       if (!isOwnerWord(claim)) audit.report(`slot ${slot} is claimed by ${claim}`);
       if (byteLength >>> 0 > maxBytes) audit.report(`slot ${slot} holds ${byteLength} bytes`);
     }
@@ -71,7 +84,7 @@ export abstract class SlotStore {
   /** Claims and fills one slot, if it is free. */
   protected tryFill(slot: number, value: Encoded): boolean {
     const { body } = this;
-    const claim = (this.offsetOf(slot) + Slot.claim) / 4;
+    const claim = this.firstClaim + slot * this.fieldWords;
     // Sees the store in release.
     const holder = Atomics.compareExchange(body.i32, claim, 0, this.self);
     if (holder !== 0 && !this.takeOver(claim, holder)) return false;
@@ -79,26 +92,25 @@ export abstract class SlotStore {
       this.release(slot);
       return false;
     }
-    const at = this.valueOffset(slot);
-    body.i32[at / 4] = value.bytes.length;
-    body.write(at + LENGTH_BYTES, value);
+    const at = this.firstValue + slot * this.valueWords;
+    body.i32[at] = value.bytes.length;
+    body.write((at + LENGTH_WORDS) * 4, value);
     return true;
   }
 
   protected release(slot: number): void {
     // Our append comes before this for the compare-exchange in tryFill.
     fence();
-    this.setField(slot, Slot.claim, 0);
+    this.body.i32[this.firstClaim + slot * this.fieldWords] = 0;
   }
 
   /** The copy may be torn: it counts only if the slot is found to be still in use afterwards. */
   protected copy(slot: number, carrier: Carrier<unknown>): void {
-    const { maxBytes } = this.geometry;
-    const byteLength = this.body.i32[this.valueOffset(slot) / 4];
-    if (!(byteLength >= 0 && byteLength <= maxBytes)) {
-      throw this.corrupt(`a value of ${byteLength} bytes in slot ${slot}`);
-    }
-    carrier.fetch(this.body, this.valueOffset(slot) + LENGTH_BYTES, byteLength);
+    const at = this.firstValue + slot * this.valueWords;
+    const byteLength = this.body.i32[at];
+    if (!(byteLength >= 0 && byteLength <= this.geometry.maxBytes))
+      throw this.badLength(slot, byteLength);
+    carrier.fetch(this.body, (at + LENGTH_WORDS) * 4, byteLength);
   }
 
   protected field(slot: number, field: number): number {
@@ -111,7 +123,7 @@ export abstract class SlotStore {
 
   /** The index of a slot's stamp among the wide words. */
   protected stampOf(slot: number): number {
-    return (this.offsetOf(slot) + Slot.stamp) / 8;
+    return this.firstStamp + slot * (this.fieldWords >> 1);
   }
 
   protected corrupt(what: string): Error {
@@ -125,8 +137,8 @@ export abstract class SlotStore {
     return Atomics.compareExchange(this.body.i32, claim, holder, self) === holder;
   }
 
-  private valueOffset(slot: number): number {
-    return this.geometry.firstValue + slot * this.geometry.valueBytes;
+  private badLength(slot: number, byteLength: number): Error {
+    return this.corrupt(`a value of ${byteLength} bytes in slot ${slot}`);
   }
 
   private offsetOf(slot: number): number {
