@@ -21,6 +21,10 @@ export class QueueStore extends SlotStore {
     return Math.max(0, end - this.oldest());
   }
 
+  moves(): number {
+    return this.log.end() + this.oldest();
+  }
+
   push(value: Encoded): boolean {
     const { log, ownEnd } = this;
     if (log.seemsToEndAt(ownEnd) && !this.isFullAt(ownEnd) && this.tryFill(this.nextSlot, value)) {

@@ -25,6 +25,10 @@ export class StackStore extends SlotStore {
     return this.depth;
   }
 
+  moves(): number {
+    return this.log.end();
+  }
+
   push(value: Encoded): boolean {
     while (this.size() < this.geometry.capacity) {
       const { end } = this;

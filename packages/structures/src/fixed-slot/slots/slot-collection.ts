@@ -46,8 +46,8 @@ export abstract class SlotCollection<T, Input> extends Handle {
     this.#carrier = carrierFor(codec);
     this.#pushed = object.signal(object.body + Head.pushed);
     this.#popped = object.signal(object.body + Head.popped);
-    this.#pushBackOff = new BackOff(wait === 'adaptive');
-    this.#popBackOff = new BackOff(wait === 'adaptive');
+    this.#pushBackOff = new BackOff(wait === 'adaptive', store);
+    this.#popBackOff = new BackOff(wait === 'adaptive', store);
     this.#pushes = object.waiter<void, Offer>(
       {
         ordered: true,
@@ -55,7 +55,7 @@ export abstract class SlotCollection<T, Input> extends Handle {
         signals: () => [this.#popped],
         attempt: (offer) => {
           while (!this.#put(offer.encoded as Encoded))
-            if (!this.#pushBackOff.rest()) return PENDING;
+            if (!this.#pushBackOff.rest(false)) return PENDING;
           return (offer.encoded = undefined);
         },
       },
@@ -67,7 +67,7 @@ export abstract class SlotCollection<T, Input> extends Handle {
         describe: () => `a value in ${object.label}`,
         signals: () => [this.#pushed],
         attempt: () => {
-          while (!this.#take()) if (!this.#popBackOff.rest()) return PENDING;
+          while (!this.#take()) if (!this.#popBackOff.rest(false)) return PENDING;
           return this.#carrier.decode();
         },
       },
@@ -109,7 +109,10 @@ export abstract class SlotCollection<T, Input> extends Handle {
   /** Adds a value, and blocks the thread while there is no room. */
   pushSync(value: Input, options?: SyncWaitOptions): void {
     const encoded = this.#encode(value);
-    if (options === undefined && this.#put(encoded)) return;
+    if (options === undefined) {
+      do if (this.#put(encoded)) return;
+      while (this.#pushBackOff.rest(true));
+    }
     this.#pushes.waitSync({ encoded }, options);
   }
 
@@ -125,7 +128,10 @@ export abstract class SlotCollection<T, Input> extends Handle {
 
   /** Removes the next value, and blocks the thread while there is none. */
   popSync(options?: SyncWaitOptions): T {
-    if (options === undefined && this.#take()) return this.#carrier.decode();
+    if (options === undefined) {
+      do if (this.#take()) return this.#carrier.decode();
+      while (this.#popBackOff.rest(true));
+    }
     return this.#pops.waitSync(undefined, options);
   }
 

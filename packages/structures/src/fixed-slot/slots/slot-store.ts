@@ -47,6 +47,9 @@ export abstract class SlotStore {
 
   abstract size(): number;
 
+  /** How many pushes and pops there have been. */
+  abstract moves(): number;
+
   /** False when there is no room. */
   abstract push(value: Encoded): boolean;
 
