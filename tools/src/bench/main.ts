@@ -75,9 +75,10 @@ async function main(): Promise<void> {
   }
 
   const { quick = false, profile = false } = values;
-  const repeats = positiveInteger('repeats', values.repeats, quick || profile ? 1 : 5);
-  const durationMs = positiveInteger('duration', values.duration, quick ? 300 : 400);
-  const warmupMs = 250;
+  const repeats = positiveInteger('repeats', values.repeats, quick || profile ? 1 : 3);
+  const durationMs = positiveInteger('duration', values.duration, quick ? 300 : 600);
+  // With both cores busy, the compiler's threads need this long to finish optimising.
+  const warmupMs = quick ? 250 : 800;
   const results: Results = {
     runtime: `Node.js ${process.versions.node}`,
     machine: describeMachine(),
