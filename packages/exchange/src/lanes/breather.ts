@@ -15,6 +15,8 @@ const PLENTY = 256;
  */
 export class Breather {
   private readonly restMs: number;
+  /** When `rest` was last called after a find, and when it returned. */
+  private askedAtMs = 0;
   private lookedAtMs = 0;
   private gain = 0;
 
@@ -28,7 +30,9 @@ export class Breather {
     if (gain === 0) return;
     this.gain = 0;
     let nowMs = performance.now();
-    const isFlatOut = nowMs - this.lookedAtMs < gain * FLAT_OUT_MS_PER_RECORD;
+    // The last rest counts as time that the peer had, or one rest would always lead to the next.
+    const isFlatOut = gain > 1 && nowMs - this.askedAtMs < gain * FLAT_OUT_MS_PER_RECORD;
+    this.askedAtMs = nowMs;
     const endMs = isFlatOut && gain < PLENTY ? this.lookedAtMs + this.restMs : 0;
     while (nowMs < endMs) nowMs = performance.now();
     this.lookedAtMs = nowMs;
