@@ -1,7 +1,7 @@
 // What the examples share: starting their processes, and leaving nothing behind.
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
-import { Segment } from '@shmkit/native';
+import type { Segment } from '@shmkit/native';
 import { Pool } from '@shmkit/pool';
 
 const children = new Set<ChildProcess>();
