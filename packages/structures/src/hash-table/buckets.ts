@@ -13,17 +13,12 @@ import {
   Table,
   TABLE_BYTES,
 } from './layout.js';
+import { Word } from './words.js';
 
 /** Keeps the compiler from dropping loads that are made only to fill the cache. */
 const sink = new Int32Array(1);
 
-const SIZE = Table.size / 4;
-const BUCKET_COUNT = Table.bucketCount / 4;
-const PAGES = Table.pages / 4;
-const NEXT = Entry.next / 4;
-const HASH = Entry.hash / 4;
-const KEY = Entry.key / 4;
-const REF_WORDS = REF_BYTES / 4;
+const { SIZE, BUCKET_COUNT, PAGES, NEXT, HASH, KEY, REF_WORDS } = Word;
 const STEP_BYTES = STEP_BUCKETS * BUCKET_BYTES;
 /** The table keeps between these many buckets for each entry. */
 const MIN_BUCKETS_PER_ENTRY = 2;

@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto';
 import { alignUp, type Memory, REF_BYTES, type SharedObject } from '@shmkit/pool/internal';
-import type { Reader } from '@shmkit/serialize/internal';
 import { MAX_FREED_SINGLY, MAX_IN_PLACE_BYTES } from '../blocks/journal-room.js';
 import { keyBytes } from '../keys/key-bytes.js';
 import { Buckets } from './buckets.js';
@@ -16,21 +15,10 @@ import {
   Table,
   valueStart,
 } from './layout.js';
+import { Word } from './words.js';
 
-// Indexes of words.
-const SIZE = Table.size / 4;
-const BUCKET_COUNT = Table.bucketCount / 4;
-const PAGES = Table.pages / 4;
-const NEXT = Entry.next / 4;
-const HASH = Entry.hash / 4;
-const SHAPE = Entry.shape / 4;
-const VALUE_BYTES = Entry.valueBytes / 4;
-const KEY = Entry.key / 4;
-const REF_WORDS = REF_BYTES / 4;
-
+const { SIZE, BUCKET_COUNT, PAGES, NEXT, HASH, SHAPE, VALUE_BYTES, KEY, REF_WORDS } = Word;
 const keyWords = keyBytes.words;
-
-const UNREAD: unique symbol = Symbol('unread');
 
 /**
  * The bytes of a map or a set. The key of an operation is the one in `keyBytes`. Call what looks
@@ -39,7 +27,7 @@ const UNREAD: unique symbol = Symbol('unread');
 export class HashTable {
   readonly memory: Memory;
   readonly buckets: Buckets;
-  private readonly seed: Int32Array;
+  readonly seed: Int32Array;
 
   static initialize(object: SharedObject): void {
     object.memory.bytes.set(randomBytes(SEED_BYTES), object.body + Table.seed);
@@ -66,33 +54,6 @@ export class HashTable {
   find(hash: number): number {
     const link = this.locate(hash);
     return link > 0 ? this.memory.ref(link) : 0;
-  }
-
-  /**
-   * Decodes the key's value where it lies, in one try without the lock; undefined for a missing key.
-   * UNREAD when a writer came between, or the value has another layout. Needs no `read`.
-   */
-  peek<T>(hash: number, layoutId: number, read: Reader<T>): T | undefined | typeof UNREAD {
-    const { object, memory } = this;
-    const version = object.beginRead();
-    if (version & 1) return UNREAD;
-    try {
-      const link = this.locate(hash);
-      if (link < 0) return object.isStill(version) ? undefined : UNREAD;
-      const entry = memory.u32[link / 4] * REF_WORDS;
-      // The value's place follows from our own key, so its cache miss overlaps the entry's.
-      const { byteLength } = keyBytes;
-      if (memory.i32[entry + SHAPE] !== shapeOf(byteLength, layoutId)) return UNREAD;
-      const value = read(
-        memory,
-        entry * 4 + valueStart(byteLength),
-        memory.u32[entry + VALUE_BYTES],
-      );
-      return object.isStill(version) ? value : UNREAD;
-    } catch {
-      // Torn bytes, or damage that the caller's next read will report.
-      return UNREAD;
-    }
   }
 
   hashOf(entry: number): number {
@@ -183,7 +144,7 @@ export class HashTable {
 
   /**
    * The link to the key's entry; when there is none, minus the link where it belongs.
-   * Every operation comes here, so it works on word indexes and calls next to nothing.
+   * Every change comes here, so it works on word indexes and calls next to nothing.
    */
   private locate(hash: number): number {
     const { i32, u32 } = this.memory;

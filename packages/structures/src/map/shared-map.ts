@@ -6,6 +6,7 @@ import type { HashTable } from '../hash-table/hash-table.js';
 import { HashedCollection } from '../hash-table/hashed-collection.js';
 import { Entry, keyLengthOf, layoutIdOf, valueStart } from '../hash-table/layout.js';
 import { openTable } from '../hash-table/open-table.js';
+import { Peeker } from '../hash-table/peeker.js';
 import { scanKeys } from '../hash-table/scan.js';
 import { keyBytes } from '../keys/key-bytes.js';
 import { type KeyOf, type KeyOption, type KeyType, keyTypeOf } from '../keys/key-types.js';
@@ -40,6 +41,7 @@ export class SharedMap<K = string, V = unknown, Input = V>
   readonly #table: HashTable;
   readonly #keys: KeyType<K>;
   readonly #values: StoredValues<V, Input>;
+  readonly #peeker: Peeker<V> | undefined;
   readonly #compound: CompoundWrites<K, V, Input>;
 
   private constructor(
@@ -52,6 +54,7 @@ export class SharedMap<K = string, V = unknown, Input = V>
     this.#table = table;
     this.#keys = keys;
     this.#values = values;
+    this.#peeker = values.peek && new Peeker(table, values.layoutId, values.peek);
     this.#compound = new CompoundWrites(table.object, keys, values, {
       fetch: () => this.#fetch(),
       store: (bytes) => this.#store(bytes),
@@ -84,9 +87,8 @@ export class SharedMap<K = string, V = unknown, Input = V>
   /** A copy of the key's value; undefined when the key is missing. */
   get(key: K): V | undefined {
     this.#keys.load(key);
-    const { peek, layoutId } = this.#values;
-    if (peek !== undefined) {
-      const value = this.#table.peek(this.#table.hashKey(), layoutId, peek);
+    if (this.#peeker !== undefined) {
+      const value = this.#peeker.peek();
       // No record is a symbol, and `typeof` costs less than comparing with UNREAD.
       if (typeof value !== 'symbol') return value;
     }

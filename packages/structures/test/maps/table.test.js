@@ -1,8 +1,10 @@
 // Tests that know the stored format.
 import { coreOf, openObject } from '@shmkit/pool/internal';
+import { record } from '@shmkit/serialize';
 import { SharedMap } from '@shmkit/structures/map';
 import { mapKind } from '@shmkit/structures/internal';
 import { seededRandom } from '@shmkit/tools/testing';
+import { Type } from '@sinclair/typebox';
 import { expect, test } from 'vitest';
 import { hashWords } from '../../dist/hash-table/hash.js';
 import { HashTable } from '../../dist/hash-table/hash-table.js';
@@ -12,9 +14,15 @@ import { coded, openPool } from './fixtures/support.js';
 
 const { Entry, Table } = layout;
 
-function openFilled(count, name = 'map') {
+/** `get` has a short cut for small records. */
+const CODECS = [
+  ['msgpack', undefined],
+  ['a record', record(Type.Number())],
+];
+
+function openFilled(count, name = 'map', value = undefined) {
   const pool = openPool();
-  const map = SharedMap.open(pool, name);
+  const map = SharedMap.open(pool, name, { value });
   for (let n = 0; n < count; n++) map.set(`key ${n}`, n);
   const request = { kind: mapKind, name, bodyBytes: () => layout.TABLE_BYTES };
   const table = new HashTable(openObject(coreOf(pool), request));
@@ -41,16 +49,25 @@ test('keys that share a bucket in one map are spread in the next', () => {
   expect(new Set(keys.map((key) => second.hash(key) & 255)).size).toBeGreaterThan(50);
 });
 
-test('keys with the very same hash stay apart', () => {
-  const { pool, map, hash } = openFilled(0);
+test.each(CODECS)('keys with the very same hash stay apart, under %s', (_, value) => {
+  const { pool, map, hash } = openFilled(0, 'map', value);
   const seen = new Map();
   let key = '1000000';
   for (; !seen.has(hash(key)); key = `${Number(key) + 1}`) seen.set(hash(key), key);
   const twin = seen.get(hash(key));
   map.set(key, 1).set(twin, 2);
+  expect([map.get(key), map.get(twin)]).toEqual([1, 2]);
   expect(Object.fromEntries(map)).toEqual({ [key]: 1, [twin]: 2 });
   expect(pool.verify()).toEqual([]);
   expect([map.delete(key), map.get(key), map.get(twin)]).toEqual([true, undefined, 2]);
+});
+
+test('a key at the end of a very long bucket is found', () => {
+  const { map, hash } = openFilled(0, 'map', record(Type.Number()));
+  const keys = [];
+  for (let n = 0; keys.length < 40; n++) if ((hash(`${n}`) & 255) === 0) keys.push(`${n}`);
+  for (const key of keys) map.set(key, Number(key));
+  expect(keys.map((key) => map.get(key))).toEqual(keys.map(Number));
 });
 
 test('the pages cover every bucket once, and fit the body', () => {
@@ -82,8 +99,8 @@ test.each([
   expect(pool.verify().join('\n')).toContain(problem);
 });
 
-test('a loop of entries is an error, not a hang', () => {
-  const { pool, map, table, hash, memory } = openFilled(1);
+test.each(CODECS)('a loop of entries is an error, not a hang, under %s', (_, value) => {
+  const { pool, map, table, hash, memory } = openFilled(1, 'map', value);
   const entry = table.find(hash('key 0'));
   memory.u32[(entry + Entry.next) / 4] = entry / 8;
   memory.bytes[entry + Entry.key]++;
@@ -98,9 +115,9 @@ test('a loop of entries is an error, not a hang', () => {
   expect(pool.verify()).not.toEqual([]);
 });
 
-test('reads of any bytes end, with a result or a coded error', () => {
+test.each(CODECS)('reads of any bytes end, with a result or a coded error: %s', (_, value) => {
   const random = seededRandom(3);
-  const { pool, map, table, body, memory } = openFilled(30);
+  const { pool, map, table, body, memory } = openFilled(30, 'map', value);
   const entries = [...table.entries()];
   const end = Math.max(...entries) + 32;
   const sound = memory.i32.slice();
