@@ -1,13 +1,15 @@
+import * as file from '../file/layout.js';
 import type { Memory } from '../file/memory.js';
 import type { Journal } from '../transaction/journal.js';
-import { Block, BLOCK_HEADER_BYTES, blockSize, blockTag, Tag } from './layout.js';
+import * as layout from './layout.js';
+
+// The engine folds a module's private constants, and looks an import up at every use.
+const { HEAP_START, REF_BYTES } = file;
+const { Block, BLOCK_HEADER_BYTES, blockSize, blockTag, Tag } = layout;
 
 const LINK_BYTES = 8;
 const HEADER_WORDS = BLOCK_HEADER_BYTES / 4;
 const HEAD_WORDS = HEADER_WORDS + LINK_BYTES / 4;
-// Indexes of words.
-const NEXT = Block.nextFree / 4;
-const PREVIOUS = Block.previousFree / 4;
 
 /** Doubly linked lists of free blocks, whose heads are an array of refs. */
 export class FreeLists {
@@ -19,7 +21,7 @@ export class FreeLists {
   ) {}
 
   first(list: number): number {
-    const first = this.memory.ref(this.headsOffset + list * 4);
+    const first = this.memory.u32[this.headsOffset / 4 + list] * REF_BYTES;
     return first === 0 ? 0 : this.checked(first);
   }
 
@@ -61,22 +63,6 @@ export class FreeLists {
     journal.setRef(previous === 0 ? this.headsOffset + list * 4 : previous + Block.nextFree, next);
   }
 
-  /** Gives a block's place in its list to `heir`. Saves both their headers, for the caller to write. */
-  replace(list: number, block: number, heir: number): void {
-    const { journal, memory } = this;
-    const { i32 } = memory;
-    const from = block / 4;
-    const to = heir / 4;
-    journal.saveWords(from - HEADER_WORDS, HEAD_WORDS);
-    journal.saveWords(to - HEADER_WORDS, HEAD_WORDS);
-    const next = (i32[to + NEXT] = i32[from + NEXT]);
-    const previous = (i32[to + PREVIOUS] = i32[from + PREVIOUS]);
-    if (next !== 0) journal.setRef(this.next(block) + Block.previousFree, heir);
-    if (previous === 0) journal.setRef(this.headsOffset + list * 4, heir);
-    else
-      journal.setRef(this.checked(memory.ref(block + Block.previousFree)) + Block.nextFree, heir);
-  }
-
   /** Checks that the lists hold exactly `freeBlocks`, each in the list for its size. */
   verify(
     freeBlocks: Set<number>,
@@ -98,7 +84,10 @@ export class FreeLists {
     if (block === 0) return 0;
     const { memory } = this;
     const size = blockSize(memory, block);
-    memory.assertInHeap(block - BLOCK_HEADER_BYTES, size, 'a free block');
+    const start = block - BLOCK_HEADER_BYTES;
+    if (!(start >= HEAP_START && start + size <= memory.byteLength)) {
+      memory.assertInHeap(start, size, 'a free block');
+    }
     if (blockTag(memory, block) !== Tag.free || size < BLOCK_HEADER_BYTES + LINK_BYTES) {
       throw memory.corrupt(`the block at ${block} is listed as free but is not`);
     }

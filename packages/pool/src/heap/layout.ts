@@ -1,4 +1,4 @@
-import { REF_BYTES } from '../file/layout.js';
+import * as file from '../file/layout.js';
 import type { Memory } from '../file/memory.js';
 
 /**
@@ -11,7 +11,14 @@ import type { Memory } from '../file/memory.js';
  * Under `tlsf` and `simple` the last u32 of a free block repeats its size, and the heap's last
  * 8 bytes are a header tagged `end`.
  */
-export const Block = { size: -8, tag: -4, nextFree: 0, previousFree: 4 } as const;
+export const Block = {
+  // Not `size` first: literals that begin alike share a hidden class, and a file's status would make
+  // this `size`, and with it every offset in the heap, a float.
+  nextFree: 0,
+  previousFree: 4,
+  size: -8,
+  tag: -4,
+} as const;
 export const BLOCK_HEADER_BYTES = 8;
 export const PREVIOUS_IS_FREE = 1;
 export const TAG_SHIFT = 2;
@@ -39,7 +46,9 @@ export const Tlsf = { rowMap: 0, listMaps: 4, heads: 128 } as const;
 export const Raw = { byteLength: -16, seal: -8 } as const;
 export const RAW_PREFIX_BYTES = 16;
 
-// Indexes of words. The engine folds a module's private constants, and no others.
+// The engine folds a module's private constants, and no others.
+const { REF_BYTES } = file;
+// Indexes of words.
 const SIZE = Block.size / 4;
 const TAG = Block.tag / 4;
 

@@ -26,9 +26,8 @@ export class SimpleAllocator extends BoundaryTagAllocator {
     this.lists.remove(0, block);
   }
 
-  protected relist(block: number, _size: number, rest: number): boolean {
-    this.lists.replace(0, block, rest);
-    return true;
+  protected sharedHead(): number {
+    return ALLOCATOR_STATE;
   }
 
   protected verifyLists(free: Set<number>, report: (problem: string) => void): void {

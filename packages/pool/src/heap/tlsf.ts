@@ -1,9 +1,11 @@
-import { ALLOCATOR_STATE, REF_BYTES } from '../file/layout.js';
+import * as file from '../file/layout.js';
 import { lowestBit } from '../waiting/signal.js';
 import { BoundaryTagAllocator } from './boundary-tag.js';
 import { FreeLists } from './free-lists.js';
 import { blockSize, Tlsf } from './layout.js';
 
+// The engine folds a module's private constants, and looks an import up at every use.
+const { ALLOCATOR_STATE, REF_BYTES } = file;
 const ROW_MAP = ALLOCATOR_STATE + Tlsf.rowMap;
 const LIST_MAPS = ALLOCATOR_STATE + Tlsf.listMaps;
 const HEADS = ALLOCATOR_STATE + Tlsf.heads;
@@ -53,11 +55,9 @@ export class TlsfAllocator extends BoundaryTagAllocator {
     if (this.lists.first(list) === 0) this.flip(list);
   }
 
-  protected relist(block: number, size: number, rest: number, restSize: number): boolean {
+  protected sharedHead(size: number, otherSize: number): number {
     const list = listFor(size);
-    if (listFor(restSize) !== list) return false;
-    this.lists.replace(list, block, rest);
-    return true;
+    return listFor(otherSize) === list ? HEADS + list * 4 : 0;
   }
 
   protected verifyLists(free: Set<number>, report: (problem: string) => void): void {
