@@ -23,7 +23,7 @@ function redis(name: string, writes: boolean): Contender {
 }
 
 const oneReader = ours('SharedMap get', 'get', FEW);
-const growing: Contender = { ...ours('SharedMap set', 'grow', 10 * MANY), maxRepeats: 1 };
+const growing: Contender = { ...ours('SharedMap set', 'grow', 10 * MANY), maxRepeats: 3 };
 
 export const suite: Suite = {
   name: 'maps',
