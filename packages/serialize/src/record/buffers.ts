@@ -32,12 +32,15 @@ export function fits(region: Region, byteOffset: number, size: number): boolean 
 }
 
 /** Up to this size, a loop copies faster than a call to `set`. */
-const MAX_LOOPED_BYTES = 64;
+const MAX_LOOPED_BYTES = 8;
 
-/** Copies the whole of `source`, which has `size` bytes. */
+/**
+ * Copies the whole of `source`, which has `size` bytes. Not through the DataViews: Node.js 24
+ * deoptimises that loop for good, and it then costs more than all the rest of a round trip.
+ */
 export function copyRecord(source: Region, target: Region, byteOffset: number, size: number): void {
-  if (size > MAX_LOOPED_BYTES || size % 4 !== 0) return target.bytes.set(source.bytes, byteOffset);
-  const from = source.view;
-  const to = target.view;
-  for (let at = 0; at < size; at += 4) to.setInt32(byteOffset + at, from.getInt32(at, true), true);
+  const from = source.bytes;
+  const to = target.bytes;
+  if (size > MAX_LOOPED_BYTES) to.set(from, byteOffset);
+  else for (let at = 0; at < size; at++) to[byteOffset + at] = from[at];
 }
