@@ -10,6 +10,7 @@ const run = promisify(execFile);
 /** The settings that each model is checked under. Every other macro that it tests is a fault. */
 const MODELS = {
   parking: { settings: [[], ['KILLS']], faultNeeds: { NO_PATROL: ['KILLS'] } },
+  'lazy-signal': { settings: [[]] },
   'write-lock': { settings: [[]] },
   claims: { settings: [[]] },
 };

@@ -1,7 +1,7 @@
 // For the other shmkit packages. Not public: it may change in any release.
 export { checkAsyncWait, checkSyncWait } from '@shmkit/native/internal';
 export { POOL_OPTION_KEYS, PoolCore } from './core.js';
-export { fence } from './file/fence.js';
+export { fence, storeRelease } from './file/fence.js';
 export { alignUp, LINE_BYTES, REF_BYTES } from './file/layout.js';
 export type { Memory } from './file/memory.js';
 export { blockSize } from './heap/layout.js';
@@ -16,9 +16,9 @@ export type { Participants } from './participants/participants.js';
 export { callSynchronous, coreOf } from './pool.js';
 export { LockBusy, mayBlockIn, unlessLockBusy } from './transaction/lock-mode.js';
 export { verifyPool } from './verify.js';
-export { paced } from './waiting/pacing.js';
+export { afterTurn, mustYield, paced } from './waiting/pacing.js';
 export { PATROL_MS } from './waiting/patrol.js';
-export { type Signal, SIGNAL_BYTES } from './waiting/signal.js';
+export { LazySignal, type Signal, SIGNAL_BYTES } from './waiting/signal.js';
 export { checkWaitMode } from './waiting/spin-policy.js';
 export { Ticker } from './waiting/ticker.js';
 export { PENDING, type Pending, type Waitable } from './waiting/waitable.js';

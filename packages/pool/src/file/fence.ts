@@ -1,15 +1,22 @@
 const scratch = new Int32Array(new SharedArrayBuffer(4));
 
+const IS_X64 = process.arch === 'x64';
+
 /**
  * Keeps earlier loads before later loads and stores, and earlier stores before later stores, as
  * other cores see them. It does not keep a store before a later load: use `Atomics` for both there.
  *
  * x64 gives this order for nothing. Elsewhere a release followed by an acquire does.
  */
-export const fence: () => void =
-  process.arch === 'x64'
-    ? () => {}
-    : () => {
-        Atomics.store(scratch, 0, 0);
-        Atomics.load(scratch, 0);
-      };
+export const fence: () => void = IS_X64
+  ? () => {}
+  : () => {
+      Atomics.store(scratch, 0, 0);
+      Atomics.load(scratch, 0);
+    };
+
+/** A store that other cores see after all that came before it. Later loads may overtake it. */
+export function storeRelease(words: Int32Array, index: number, value: number): void {
+  if (IS_X64) words[index] = value;
+  else Atomics.store(words, index, value);
+}

@@ -12,10 +12,15 @@ let turn: Promise<void> | undefined;
  * leave the microtask queue, so once a slice they all wait for a turn of the event loop.
  */
 export function paced<T>(value: T): Promise<T> {
-  return turn === undefined && !slice.isDue() ? Promise.resolve(value) : afterTurn(value);
+  return mustYield() ? afterTurn(value) : Promise.resolve(value);
 }
 
-function afterTurn<T>(value: T): Promise<T> {
+/** Whether the slice is used up, so that a result has to go through `afterTurn`. */
+export function mustYield(): boolean {
+  return turn !== undefined || slice.isDue();
+}
+
+export function afterTurn<T>(value: T): Promise<T> {
   turn ??= new Promise((resolve) => {
     setImmediate(() => {
       turn = undefined;

@@ -36,12 +36,15 @@ export class Signal {
     if (Atomics.or(this.words, 0, 0) !== 0) this.ringAll();
   }
 
-  arm(): void {
+  /** Says whether the mark is new. */
+  arm(): boolean {
     const { slot } = this.waker;
     this.waker.listen();
-    Atomics.or(this.words, 1 + (slot >> 5), 1 << (slot & 31));
+    const [slotBit, groupBit] = [1 << (slot & 31), 1 << (slot >> 5)];
+    const slots = Atomics.or(this.words, 1 + (slot >> 5), slotBit);
     // Seen by the load in notify.
-    Atomics.or(this.words, 0, 1 << (slot >> 5));
+    const groups = Atomics.or(this.words, 0, groupBit);
+    return (slots & slotBit) === 0 || (groups & groupBit) === 0;
   }
 
   private ringAll(): void {
@@ -52,6 +55,21 @@ export class Signal {
         this.waker.ring(group * 32 + lowestBit(bits));
       }
     }
+  }
+}
+
+/**
+ * A signal whose notifiers may publish with `storeRelease`, which spares them the barrier.
+ *
+ * Such a store can still be on its way when a waiter arms and looks, while the notifier has loaded
+ * the signal already: neither sees the other. So after a new mark the waiter looks once more, when
+ * that store has long arrived. Every later notifier sees the mark.
+ */
+export class LazySignal extends Signal {
+  override arm(): boolean {
+    const isNew = super.arm();
+    if (isNew) this.waker.lookAgainSoon();
+    return isNew;
   }
 }
 

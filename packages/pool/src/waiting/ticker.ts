@@ -30,6 +30,12 @@ export class Ticker {
     return true;
   }
 
+  /** Takes a tick back: the next call is due again. */
+  putOff(): void {
+    this.countdown = 1;
+    this.lookedAtMs = this.tickedAtMs = -Infinity;
+  }
+
   restart(): void {
     this.tickedAtMs = performance.now();
   }

@@ -80,6 +80,7 @@ export class Waiter<T, A = void> {
 
   /** Runs further attempts of a call, and cancels it when they throw. */
   private cancellable<R>(argument: A, run: () => R): R | T {
+    if (this.waitable.cancel === undefined) return run();
     const outer = this.cancelRunning;
     let outcome: [T | Pending] | undefined;
     const cancel = (): T | Pending => (outcome ??= [this.attempts.cancel(argument)])[0];
@@ -97,10 +98,13 @@ export class Waiter<T, A = void> {
 
   private block(argument: A, timeoutMs: number, mayBlock: boolean): T {
     const { attempts } = this;
-    const startMs = performance.now();
-    let patrolAtMs = startMs + PATROL_MS;
     this.context.assertMayWait();
+    // A call that has no deadline can spare the clock until it has spun in vain.
+    let startMs = timeoutMs === Infinity ? 0 : performance.now();
     let result = timeoutMs > 0 ? attempts.spin(argument, mayBlock) : PENDING;
+    if (result !== PENDING) return result;
+    startMs ||= performance.now();
+    let patrolAtMs = startMs + PATROL_MS;
     while (result === PENDING) {
       const leftMs = startMs + timeoutMs - performance.now();
       if (leftMs <= 0) throw attempts.timeoutError(argument, timeoutMs);

@@ -1,8 +1,12 @@
+import { clearTimeout, setTimeout } from 'node:timers';
 import { BellPull, Doorbell, onExit } from '@shmkit/native/internal';
 import type { Memory } from '../file/memory.js';
 import { slotOf } from '../participants/layout.js';
 import type { Participants } from '../participants/participants.js';
 import { removeBell } from './bell-files.js';
+
+/** A store reaches other cores within microseconds. A timer may fire up to a millisecond early. */
+const SECOND_LOOK_MS = 2;
 
 export interface Sleeper {
   wake(): void;
@@ -28,6 +32,8 @@ export class Waker {
   private doorbell: Doorbell | undefined;
   private watching = false;
   private wakeScheduled = false;
+  private owesSecondLook = false;
+  private secondLook: NodeJS.Timeout | undefined;
   private forgetExit: (() => void) | undefined;
   private readonly pulls: ({ owner: number; pull: BellPull } | undefined)[] = [];
 
@@ -63,18 +69,27 @@ export class Waker {
     this.sleepers.delete(sleeper);
   }
 
+  /** Whoever parks from now on is woken shortly, even without a ring. */
+  lookAgainSoon(): void {
+    this.owesSecondLook = true;
+    if (this.secondLook) this.secondLook.refresh();
+    else this.secondLook = setTimeout(() => this.wakeAll(), SECOND_LOOK_MS).unref();
+  }
+
   /** Blocks the thread until the next ring, or for `timeoutMs`. */
   parkSync(timeoutMs: number): void {
-    // The ring that this takes may have been meant for a promise.
-    if (this.listen().waitSync(Math.ceil(timeoutMs))) this.wakeSoon();
+    const waitMs = this.limit(timeoutMs);
+    this.afterPark(this.listen().waitSync(waitMs), waitMs);
   }
 
   /** The same for the doorbells of several pools. */
   static parkAllSync(wakers: readonly Waker[], timeoutMs: number): void {
     const doorbells = wakers.map((waker) => waker.listen());
-    Doorbell.waitForAnySync(doorbells, Math.ceil(timeoutMs)).forEach((wasRung, index) => {
-      if (wasRung) wakers[index].wakeSoon();
-    });
+    const waitMs = Math.min(...wakers.map((waker) => waker.limit(timeoutMs)));
+    const rung = Doorbell.waitForAnySync(doorbells, waitMs);
+    wakers.forEach((waker, index) =>
+      waker.afterPark(rung[index], rung.includes(true) ? 0 : waitMs),
+    );
   }
 
   ring(slot: number): void {
@@ -101,9 +116,20 @@ export class Waker {
     // Whoever is left waits on several pools at once, and now finds this one closed.
     this.wakeAll();
     this.sleepers.clear();
+    clearTimeout(this.secondLook);
     this.forgetExit?.();
     this.doorbell?.close();
     for (const known of this.pulls.splice(0)) known?.pull.close();
+  }
+
+  private limit(timeoutMs: number): number {
+    return Math.min(Math.ceil(timeoutMs), this.owesSecondLook ? SECOND_LOOK_MS : Infinity);
+  }
+
+  private afterPark(wasRung: boolean, sleptMs: number): void {
+    // The ring that a blocking call has taken may have been meant for a promise.
+    if (wasRung) this.wakeSoon();
+    else if (sleptMs > 0) this.owesSecondLook = false;
   }
 
   private wakeSoon(): void {
