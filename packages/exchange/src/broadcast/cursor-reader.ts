@@ -33,8 +33,7 @@ export class CursorReader<T> extends LaneReader<T> {
   release(): void {
     const oldest = this.pinned.size === 0 ? this.position : this.pinned.values().next().value;
     // Seen by the load in CursorGate.reclaim.
-    Atomics.store(this.lane.state, this.cursor, (oldest as number) | 0);
-    this.lane.freed.notify();
+    this.free(this.cursor, (oldest as number) | 0);
   }
 
   /** The bytes of the record that `next` last gave. They stay as they are until `unpin`. */

@@ -13,12 +13,13 @@ import { Role } from '../hub/layout.js';
 import type { Lane } from '../lanes/lane.js';
 import { lanesOf, RETIRE_EVERY_MS } from '../lanes/lane-list.js';
 import { NONE } from '../lanes/lane-reader.js';
+import type { Shortcut } from '../lanes/receiver.js';
 import { Rotation } from '../lanes/rotation.js';
 import { CursorReader, LossyReader } from './cursor-reader.js';
 import { historyOf, retireSpentLanes } from './upkeep.js';
 
 /** How one subscriber gets records: from every publisher's lane in turn. */
-export class Feed<T> {
+export class Feed<T> implements Shortcut<T> {
   /** Records that were overwritten before we read them. */
   missed = 0;
   readonly rotation: Rotation<CursorReader<T>>;
@@ -46,9 +47,18 @@ export class Feed<T> {
     return this.rotation.next();
   }
 
+  following(): number {
+    const { rotation } = this;
+    this.object.assertUsable();
+    return rotation.keepsTurn() ? rotation.current.next() : NONE;
+  }
+
   take(): T | Pending {
     const position = this.next();
-    if (position === NONE) return PENDING;
+    return position === NONE ? PENDING : this.takeAt(position);
+  }
+
+  takeAt(position: number): T {
     const reader = this.rotation.current;
     try {
       return reader.decode(position);

@@ -8,7 +8,8 @@ import { Viewer } from '../frames/viewer.js';
 import { type Hub, openHub } from '../hub/hub.js';
 import { ENDPOINT_OPTION_KEYS, type EndpointOptions, MAX_CAPACITY } from '../hub/options.js';
 import { NONE } from '../lanes/lane-reader.js';
-import { checkDrain, DEFAULT_DRAIN_LIMIT, notSynchronous, Receiver } from '../lanes/receiver.js';
+import { checkDrain, DEFAULT_DRAIN_LIMIT, notSynchronous } from '../lanes/drain.js';
+import { Receiver } from '../lanes/receiver.js';
 import { makeSelectable } from '../select/ports.js';
 import { BroadcastEndpoint } from './broadcast-endpoint.js';
 import { Feed } from './feed.js';
@@ -45,7 +46,7 @@ export class Subscriber<T> extends BroadcastEndpoint implements AsyncIterable<T>
     const patrol = (): void => feed.patrol();
     this.#feed = feed;
     this.#viewer = new Viewer(hub.object, codec);
-    this.#values = new Receiver(hub, () => feed.take(), patrol);
+    this.#values = new Receiver(hub, () => feed.take(), patrol, feed);
     makeSelectable(this, this.#values);
     this.#frames = new Receiver(hub, () => this.#takeFrame(), patrol);
   }
@@ -79,12 +80,12 @@ export class Subscriber<T> extends BroadcastEndpoint implements AsyncIterable<T>
 
   /** The next value, when there is one. */
   receive(options?: WaitOptions): Promise<T> {
-    return this.#values.waiter.wait(undefined, options);
+    return this.#values.wait(options);
   }
 
   /** Like `receive`, but blocks the thread. */
   receiveSync(options?: SyncWaitOptions): T {
-    return this.#values.waiter.waitSync(undefined, options);
+    return this.#values.waitSync(options);
   }
 
   /** Hands up to `limit` waiting values to `handler`, and says how many. */

@@ -12,10 +12,9 @@ import { ChannelField } from '../channel/layout.js';
 import { Hub } from '../hub/hub.js';
 import type { Lane } from '../lanes/lane.js';
 import { chunksOf, lanesOf } from '../lanes/lane-list.js';
-import { LaneField, VARIABLE } from '../lanes/layout.js';
+import { LaneField, OriginField, VARIABLE } from '../lanes/layout.js';
 import { settled } from '../queue/layout.js';
-import { OriginField } from '../raw/layout.js';
-import { isRelayed } from '../raw/origins.js';
+import { isRelayed } from '../lanes/origins.js';
 import { hasClaims, HUB_KINDS, isKind } from './kinds.js';
 
 const MAX_ORIGIN_BYTES = REF_BYTES + OriginField.name + MAX_NAME_BYTES;

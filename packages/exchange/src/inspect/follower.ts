@@ -4,7 +4,7 @@ import type { Hub } from '../hub/hub.js';
 import { Lane } from '../lanes/lane.js';
 import { laneRevision, lanesOf } from '../lanes/lane-list.js';
 import { Claims } from '../queue/claims.js';
-import { isRelayed, Origin } from '../raw/origins.js';
+import { isRelayed, Origin } from '../lanes/origins.js';
 import { unreadBySlowest, writerName } from './backlog.js';
 import { hasClaims, hubOf } from './kinds.js';
 

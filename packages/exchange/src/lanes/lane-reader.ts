@@ -1,7 +1,8 @@
-import { mayBlockIn, type Memory } from '@shmkit/pool/internal';
+import { mayBlockIn, type Memory, storeRelease } from '@shmkit/pool/internal';
 import type { BoundCodec, Reader } from '@shmkit/serialize/internal';
 import { Breather } from './breather.js';
 import type { Lane } from './lane.js';
+import { VARIABLE } from './layout.js';
 
 /** What `next` gives when the lane has nothing. */
 export const NONE = -1;
@@ -16,6 +17,7 @@ export abstract class LaneReader<T> {
   /** The head when it was last loaded. */
   protected head: number;
   private read: Reader<T> | undefined = undefined;
+  private readonly isFixed: boolean;
   private readonly breather: Breather;
 
   protected constructor(
@@ -26,22 +28,39 @@ export abstract class LaneReader<T> {
     this.memory = lane.memory;
     this.layout = lane.object.layouts.get(lane.layoutId);
     this.head = this.position = position;
+    this.isFixed = lane.recordBytes !== VARIABLE;
     this.breather = new Breather(lane.capacity);
   }
 
   /** The position of the next record for this reader, or NONE. */
   abstract next(): number;
 
+  /** A hint that `next` is worth calling again, after it gave NONE. */
+  get hasNews(): boolean {
+    return this.lane.hasMovedFrom(this.position);
+  }
+
   /** Throws when the record is in a layout, or holds a value, that our codec cannot represent. */
   decode(position: number): T {
-    const { lane } = this;
-    const byteLength = lane.lengthAt(position);
-    return this.reader(this.memory, lane.payloadAt(position, byteLength), byteLength);
+    const { lane, read } = this;
+    if (read === undefined || !this.isFixed) return this.decodeAny(position);
+    return read(this.memory, lane.slotAt(position), lane.recordBytes);
   }
 
   /** Decodes the lane's layout. */
   get reader(): Reader<T> {
     return (this.read ??= this.openReader());
+  }
+
+  /**
+   * Gives the writer room, with a store to the lane's state. In a backlog it goes without a barrier.
+   * After the newest record it has one, so that a writer who waits for just that learns of it at once.
+   */
+  protected free(index: number, word: number): void {
+    const { state, freed } = this.lane;
+    if (this.position < this.head) storeRelease(state, index, word);
+    else Atomics.store(state, index, word);
+    freed.notify();
   }
 
   /** Looks for records past the head that we knew. Says whether there are any from `position` on. */
@@ -53,6 +72,12 @@ export abstract class LaneReader<T> {
     this.breather.found(head - this.head);
     this.head = head;
     return true;
+  }
+
+  private decodeAny(position: number): T {
+    const { lane } = this;
+    const byteLength = lane.lengthAt(position);
+    return this.reader(this.memory, lane.payloadAt(position, byteLength), byteLength);
   }
 
   private openReader(): Reader<T> {

@@ -39,23 +39,35 @@ export class LaneWriter {
     this.arena = lane.recordBytes === VARIABLE ? new Arena(lane, capacityBytes) : undefined;
   }
 
-  /** The offset of the next slot, or NO_ROOM. */
-  reserveSlot(): number {
-    if (this.position >= this.limit && !this.findSlots()) return NO_ROOM;
-    return this.lane.slotAt(this.position++);
+  /** The id of the newest published record. */
+  get lastId(): number {
+    return this.head - 1 + this.lane.idOffset;
+  }
+
+  /** The offset of the slot that `hasSlot` found. It may be filled before it is taken. */
+  get nextSlot(): number {
+    return this.lane.slotAt(this.position);
+  }
+
+  hasSlot(): boolean {
+    return this.position < this.limit || this.findSlots();
+  }
+
+  takeSlot(): void {
+    this.position++;
   }
 
   /** The offset at which to put the next record's bytes, or NO_ROOM. A trailer needs an arena. */
   reserve(byteLength: number, trailerBytes = 0): number {
     const { arena, position } = this;
-    if (arena === undefined) return this.reserveSlot();
+    if (arena === undefined) return this.hasSlot() ? this.lane.slotAt(this.position++) : NO_ROOM;
     if (byteLength > MAX_VALUE_BYTES) {
       throw new ShmError(
         'ERR_SHM_LIMIT',
         `A value of ${byteLength} bytes is over the limit of ${MAX_VALUE_BYTES} (1 GiB). Send it in parts.`,
       );
     }
-    if (position >= this.limit && !this.findSlots()) return NO_ROOM;
+    if (!this.hasSlot()) return NO_ROOM;
     this.trim();
     const room = byteLength + trailerBytes;
     const payload = arena.take(room, position, this.tail) || this.findBytes(arena, room);
@@ -74,7 +86,7 @@ export class LaneWriter {
     this.publishedBytes = this.bytesSoFar;
     this.lane.publish(head);
     this.readable.notify();
-    return head - 1 + this.lane.idOffset;
+    return this.lastId;
   }
 
   /** A view of reserved room, for the user. Kept too long, it never reaches beyond this lane. */

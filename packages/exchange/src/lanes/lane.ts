@@ -1,9 +1,9 @@
 import {
   alignUp,
+  LazySignal,
   LINE_BYTES,
   type Memory,
   type SharedObject,
-  type Signal,
 } from '@shmkit/pool/internal';
 import { MAX_VALUE_BYTES } from '../hub/options.js';
 import { Descriptor, LaneField, NEXT_LINK_BYTES, strideOf, VARIABLE } from './layout.js';
@@ -36,8 +36,10 @@ export class Lane {
   /** A record's id is its position plus this. */
   readonly idOffset: number;
   readonly state: Int32Array;
-  readonly freed: Signal;
+  readonly freed: LazySignal;
   readonly memory: Memory;
+  /** Stored only so that the compiler keeps the loads. */
+  fetched = 0;
   private readonly words: Int32Array;
   private readonly doubles: Float64Array;
 
@@ -60,12 +62,12 @@ export class Lane {
     this.capacity = this.setting('capacity');
     this.stride = strideOf(this.recordBytes);
     this.slots = memory.ref(control + LaneField.slots);
-    this.start = this.doubles[LaneField.start / 8];
-    this.idOffset = this.doubles[LaneField.firstId / 8] - this.start;
+    this.start = memory.wide(control + LaneField.start);
+    this.idOffset = memory.wide(control + LaneField.firstId) - this.start;
     this.assertSound();
     const stateWords = this.setting('stateBytes') / 4;
     this.state = new Int32Array(memory.i32.buffer, control + LaneField.state, stateWords);
-    this.freed = object.signal(control + LaneField.freed);
+    this.freed = new LazySignal(object.core.waker, control + LaneField.freed);
   }
 
   get isInUse(): boolean {
@@ -99,6 +101,14 @@ export class Lane {
 
   setting(name: keyof typeof LaneField): number {
     return this.words[LaneField[name] / 4];
+  }
+
+  /** Whether the head has left `head`. Meanwhile it fetches that slot, so the two transfers overlap. */
+  hasMovedFrom(head: number): boolean {
+    const { bytes } = this.memory;
+    const slot = this.slotAt(head);
+    this.fetched = bytes[slot] | bytes[slot + this.stride - 1];
+    return Atomics.load(this.words, HEAD) !== (head | 0);
   }
 
   publish(head: number): void {
@@ -150,7 +160,7 @@ export class Lane {
 
   private widen(lowBits: number): number {
     const { anchor } = this;
-    return anchor + ((lowBits - anchor) | 0);
+    return Math.trunc(anchor + ((lowBits - anchor) | 0)); // See Memory.wide.
   }
 
   private assertSound(): void {

@@ -36,7 +36,7 @@ export const LaneField = {
   firstId: 72, // f64, that record's id
   /** f64. A position at most 2^25 behind the tail, which gives the high bits of head and tail. */
   anchor: 80,
-  isRelayed: 88, // i32: each value is followed by its origin (raw/layout.ts)
+  isRelayed: 88, // i32: each value is followed by its origin
   head: 128, // i32, the low bits of the position after the newest record
   intent: 132, // i32, in a channel or stream: the head that the writer is about to publish
   tail: 256, // i32, the low bits of the oldest position that the writer has not begun to overwrite
@@ -57,6 +57,17 @@ export const Descriptor = {
   bytesSoFar: 8, // f64, of this writer's values up to and including this one
 } as const;
 export const DESCRIPTOR_BYTES = 16;
+
+/**
+ * A relayed lane carries records that were first sent elsewhere. Its values are of variable size,
+ * and each is followed, from the next multiple of 8, by its origin. Descriptors leave the origin out.
+ */
+export const OriginField = {
+  id: 0, // f64
+  nameBytes: 8, // u32
+  /** The first producer's id, as UTF-8. */
+  name: 16,
+} as const;
 
 /** The distance between slots. */
 export function strideOf(recordBytes: number): number {

@@ -1,7 +1,14 @@
-import { types } from 'node:util';
-import { ShmError } from '@shmkit/native';
-import { checkInteger, describeValue, hasCode } from '@shmkit/native/internal';
-import { PENDING, type Pending, type Waitable, type Waiter } from '@shmkit/pool/internal';
+import { hasCode } from '@shmkit/native/internal';
+import type { SyncWaitOptions, WaitOptions } from '@shmkit/pool';
+import {
+  afterTurn,
+  mustYield,
+  paced,
+  PENDING,
+  type Pending,
+  type Waitable,
+  type Waiter,
+} from '@shmkit/pool/internal';
 import type { Hub } from '../hub/hub.js';
 
 const DONE = { done: true, value: undefined } as const;
@@ -17,6 +24,14 @@ export function isEnd(error: unknown): boolean {
   return hasCode(error, 'ERR_SHM_ENDED');
 }
 
+/** The way to most records of a lane: the same as `take`, but it needs no lock and no waiter. */
+export interface Shortcut<R> {
+  readonly rotation: { watch(): void };
+  /** The position of a record that the caller must now take. Negative when only `take` can tell. */
+  following(): number;
+  takeAt(position: number): R;
+}
+
 /** The ways to wait for what `take` gives: a promise, a blocking call and an async iterator. */
 export class Receiver<R> {
   readonly waitable: Waitable<R>;
@@ -27,20 +42,45 @@ export class Receiver<R> {
     readonly hub: Hub,
     private readonly take: () => R | Pending,
     patrol?: () => void,
+    private readonly shortcut?: Shortcut<R>,
   ) {
     const signals = [hub.readable];
     this.waitable = {
       ordered: true,
       describe: () => `a record from ${hub.object.label}`,
-      attempt: take,
+      attempt: () => this.attempt(),
+      watch: shortcut && (() => shortcut.rotation.watch()),
       signals: () => signals,
       patrol,
     };
     this.waiter = hub.waiter(this.waitable);
   }
 
+  wait(options: WaitOptions | undefined): Promise<R> {
+    const { shortcut, waiter } = this;
+    if (shortcut !== undefined && options === undefined && waiter.pendingCount === 0) {
+      try {
+        const position = shortcut.following();
+        if (position >= 0) return paced(shortcut.takeAt(position));
+      } catch (error) {
+        return Promise.reject(error);
+      }
+    }
+    return waiter.wait(undefined, options);
+  }
+
+  waitSync(options: SyncWaitOptions | undefined): R {
+    const { shortcut } = this;
+    if (shortcut !== undefined && options === undefined) {
+      const position = shortcut.following();
+      if (position >= 0) return shortcut.takeAt(position);
+    }
+    return this.waiter.waitSync(undefined, options);
+  }
+
   /** Ends when the handle is closed. Leaving a loop early leaves the handle open. */
   iterator(): AsyncIterableIterator<R, undefined> {
+    const { shortcut } = this;
     const { core, object } = this.hub;
     object.assertUsable();
     const steps = (this.steps ??= this.hub.waiter<Step<R>, Loop>({
@@ -48,11 +88,12 @@ export class Receiver<R> {
       describe: () => this.waitable.describe(),
       signals: () => this.waitable.signals(),
       patrol: () => this.waitable.patrol?.(),
+      watch: () => this.waitable.watch?.(),
       attempt: (loop) => {
         if (loop.isLeft) return DONE;
         try {
-          const value = this.take();
-          return value === PENDING ? PENDING : { done: false, value };
+          const value = this.attempt();
+          return value === PENDING ? PENDING : { value, done: false };
         } catch (error) {
           if (isEnd(error)) return DONE;
           throw error;
@@ -62,7 +103,20 @@ export class Receiver<R> {
     }));
     const loop: Loop = { isLeft: false };
     const iterator: AsyncIterableIterator<R, undefined> = {
-      next: () => (core.closed ? Promise.resolve(DONE) : steps.wait(loop)),
+      next: () => {
+        if (core.closed) return Promise.resolve(DONE);
+        if (shortcut === undefined || steps.pendingCount > 0 || loop.isLeft)
+          return steps.wait(loop);
+        try {
+          const position = shortcut.following();
+          if (position < 0) return steps.wait(loop);
+          const step = { value: shortcut.takeAt(position), done: false } as const;
+          // As `paced` does. Written out, V8 knows that a step has no `then` and skips the search.
+          return mustYield() ? afterTurn(step) : Promise.resolve(step);
+        } catch (error) {
+          return Promise.reject(error);
+        }
+      },
       // Ends a step that is still waiting, which would take a record that nobody sees.
       return: () => {
         loop.isLeft = true;
@@ -73,24 +127,13 @@ export class Receiver<R> {
     };
     return iterator;
   }
-}
 
-export const DEFAULT_DRAIN_LIMIT = 1024;
-
-export function notSynchronous(): ShmError {
-  return new ShmError(
-    'ERR_SHM_INVALID_ARGUMENT',
-    'drain() takes a synchronous handler: a record counts as done when the handler returns. To await, use for await.',
-  );
-}
-
-export function checkDrain(handler: unknown, limit: number): void {
-  if (typeof handler !== 'function') {
-    throw new ShmError(
-      'ERR_SHM_INVALID_ARGUMENT',
-      `The handler of drain() must be a function, but is ${describeValue(handler)}.`,
-    );
+  private attempt(): R | Pending {
+    const { shortcut } = this;
+    if (shortcut !== undefined) {
+      const position = shortcut.following();
+      if (position >= 0) return shortcut.takeAt(position);
+    }
+    return this.take();
   }
-  if (types.isAsyncFunction(handler)) throw notSynchronous();
-  if (limit !== Infinity) checkInteger('The limit of drain()', limit, 1, Number.MAX_SAFE_INTEGER);
 }

@@ -5,6 +5,7 @@ import { type LaneReader, NONE } from './lane-reader.js';
 
 /** How many records in a row one lane may give while others have some too. */
 const TURN_RECORDS = 32;
+const LOOKS_PER_WATCH = 64; // About a microsecond.
 
 export interface RotationHooks<R> {
   /** Makes the reader of a lane that is new to us. Runs inside `read`. */
@@ -20,6 +21,8 @@ export class Rotation<R extends LaneReader<unknown>> {
   current!: R;
   private index = -1;
   private turnLeft = 0;
+  /** `current` is the only reader, so its turn has no end. */
+  private isSole = false;
   private epoch: number;
   private revision = 0;
 
@@ -36,13 +39,25 @@ export class Rotation<R extends LaneReader<unknown>> {
 
   /** A position in `current`, or NONE. */
   next(): number {
-    if (this.turnLeft > 0 && this.hub.recentEpoch === this.epoch) {
-      this.turnLeft--;
+    if (this.keepsTurn()) {
       const position = this.current.next();
       if (position !== NONE) return position;
       return this.nextTurn(this.readers.length - 1);
     }
     return this.nextTurn(this.readers.length);
+  }
+
+  /** Whether `current` may give another record. Each yes uses up one record of its turn. */
+  keepsTurn(): boolean {
+    return (this.isSole || this.turnLeft-- > 0) && this.hub.recentEpoch === this.epoch;
+  }
+
+  /** Busy-waits for a moment, or until a lane has news. */
+  watch(): void {
+    const { readers } = this;
+    for (let looks = 0; looks < LOOKS_PER_WATCH; looks += readers.length || 1) {
+      for (let index = 0; index < readers.length; index++) if (readers[index].hasNews) return;
+    }
   }
 
   /** The next record comes from the next lane that has one. */
@@ -56,6 +71,8 @@ export class Rotation<R extends LaneReader<unknown>> {
     if (epoch === this.epoch) return false;
     if (laneRevision(this.hub) !== this.revision) this.readLanes();
     this.epoch = epoch;
+    this.isSole = this.readers.length === 1;
+    if (this.isSole) this.current = this.readers[0];
     this.hooks.lookAround?.();
     return true;
   }

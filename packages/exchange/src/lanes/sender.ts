@@ -75,35 +75,19 @@ export class Sender<Input> {
         `A batch must be an array of values, but is ${describeValue(values)}.`,
       );
     }
-    if (!this.isOurTurn()) return 0;
-    let count = 0;
-    this.filler = Filler.codec;
-    try {
-      while (count < values.length && this.fill(values[count])) count++;
-    } catch (error) {
-      this.filler = Filler.failed;
-      this.giveUpRoom();
-      throw error;
-    }
-    this.filler = Filler.nobody;
-    if (count > 0) this.publish();
-    return count;
+    return this.isOurTurn() ? this.fillAndPublish(values) : 0;
   }
 
   send(value: Input, options?: WaitOptions): Promise<number> {
     try {
-      checkAsyncWait(options);
+      if (options !== undefined) checkAsyncWait(options);
       this.object.assertUsable();
-      this.assertFree(Filler.codec);
       // Only a variable-size value can need the pool's lock, which a promise must not block on.
-      if (this.isFixed && this.filler === Filler.nobody && this.promises.pendingCount === 0) {
+      if (this.isFixed && this.isIdle) {
         const id = this.sendNow(value);
         if (id !== undefined) return paced(id);
       }
-      const turn = new EncodedValue(this, this.codec.encode(value));
-      const promise = this.wait(turn, options);
-      turn.keepBytes();
-      return promise;
+      return this.sendInTurn(value, options);
     } catch (error) {
       return Promise.reject(error);
     }
@@ -128,12 +112,7 @@ export class Sender<Input> {
   /** Whether a call that does not queue may use the lane now: no earlier call is still waiting. */
   isOurTurn(): boolean {
     this.object.assertUsable();
-    if (this.filler === Filler.nobody && this.promises.pendingCount === 0) return true;
-    this.giveUpRoom();
-    this.assertFree(Filler.codec);
-    this.assertFree(Filler.loan);
-    this.promises.wake();
-    return this.filler === Filler.nobody && this.promises.pendingCount === 0;
+    return this.isIdle || this.clearTheWay();
   }
 
   /** Sends bytes that are encoded already. */
@@ -156,25 +135,63 @@ export class Sender<Input> {
     return id;
   }
 
+  private sendInTurn(value: Input, options: WaitOptions | undefined): Promise<number> {
+    this.assertFree(Filler.codec);
+    const turn = new EncodedValue(this, this.codec.encode(value));
+    const promise = this.wait(turn, options);
+    turn.keepBytes();
+    return promise;
+  }
+
+  private get isIdle(): boolean {
+    return this.filler === Filler.nobody && this.promises.pendingCount === 0;
+  }
+
+  private clearTheWay(): boolean {
+    this.giveUpRoom();
+    this.assertFree(Filler.codec);
+    this.assertFree(Filler.loan);
+    this.promises.wake();
+    return this.isIdle;
+  }
+
   private sendNow(value: Input): number | undefined {
-    let filled: boolean;
+    if (!this.isFixed) return this.fillAndPublish([value]) === 0 ? undefined : this.writer.lastId;
+    const { writer } = this;
+    if (!writer.hasSlot()) return undefined;
     this.filler = Filler.codec;
     try {
-      filled = this.fill(value);
+      this.codec.write(value, this.memory, writer.nextSlot);
+    } catch (error) {
+      this.filler = Filler.nobody;
+      this.object.assertUsable(); // Says why, if a getter has closed the handle.
+      throw error;
+    }
+    this.filler = Filler.nobody;
+    writer.takeSlot();
+    return this.publish();
+  }
+
+  private fillAndPublish(values: readonly Input[]): number {
+    let count = 0;
+    this.filler = Filler.codec;
+    try {
+      while (count < values.length && this.fill(values[count])) count++;
     } catch (error) {
       this.filler = Filler.failed;
       this.giveUpRoom();
       throw error;
     }
     this.filler = Filler.nobody;
-    return filled ? this.publish() : undefined;
+    if (count > 0) this.publish();
+    return count;
   }
 
   private fill(value: Input): boolean {
     if (!this.isFixed) return this.copyIn(this.codec.encode(value));
-    const slot = this.writer.reserveSlot();
-    if (slot === NO_ROOM) return false;
-    this.codec.write(value, this.memory, slot);
+    if (!this.writer.hasSlot()) return false;
+    this.codec.write(value, this.memory, this.writer.nextSlot);
+    this.writer.takeSlot();
     return true;
   }
 

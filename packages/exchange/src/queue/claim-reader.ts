@@ -1,9 +1,9 @@
-import { fence, LockBusy } from '@shmkit/pool/internal';
+import { LockBusy } from '@shmkit/pool/internal';
 import type { BoundCodec } from '@shmkit/serialize/internal';
 import type { Hub } from '../hub/hub.js';
 import type { Lane } from '../lanes/lane.js';
 import { LaneReader, NONE } from '../lanes/lane-reader.js';
-import { notSynchronous } from '../lanes/receiver.js';
+import { notSynchronous } from '../lanes/drain.js';
 import { Claims } from './claims.js';
 import { dropAsDeadLetter, tryFinishDrops } from './drops.js';
 import { held, HELD, holderOf, isDropping, KIND_MASK, RETURNED, settled } from './layout.js';
@@ -73,18 +73,18 @@ export class ClaimReader<T> extends LaneReader<T> {
       if (position !== NONE) return position;
     }
     if (this.earlier !== undefined && this.isBehindEarlier()) return NONE;
-    const { words, mask, ringSize } = this;
-    // A word names its lap in 30 bits. The anchor catches a reader that has slept through that many.
-    while ((this.position < this.head && this.position >= this.lane.anchor) || this.skipClaimed()) {
-      const position = this.position++;
-      const waiting = settled(position - ringSize);
-      if (Atomics.compareExchange(words, position & mask, waiting, this.ours) === waiting) {
-        this.deliveries = 1;
-        return position;
-      }
-      if (!this.skipClaimed()) break;
-    }
-    return NONE;
+    const isKnown = this.position < this.head && this.isRecent(this.position);
+    if (!isKnown && !this.skipClaimed()) return NONE;
+    while (!this.claim(this.position)) if (!this.skipClaimed()) return NONE;
+    return this.position - 1;
+  }
+
+  /** The usual case of `next`, in one short step that needs no lock. After NONE, ask `next`. */
+  following(): number {
+    const { position } = this;
+    if (this.mayHaveReturned || this.earlier !== undefined) return NONE;
+    const isKnown = (position < this.head || this.loadHead()) && this.isRecent(position);
+    return isKnown && this.claim(position) ? position : NONE;
   }
 
   /** Of the record that `next` last gave. If that throws, the record goes back. */
@@ -102,36 +102,24 @@ export class ClaimReader<T> extends LaneReader<T> {
    * Each is claimed only when its turn comes, so a slow handler keeps none from other consumers.
    */
   drainFrom(first: number, handler: RecordHandler<T>, limit: number): number {
-    const { words, mask, ringSize, ours, producerId, idOffset, lane } = this;
-    const { object, freed } = lane;
+    const { mask, producerId, idOffset } = this;
+    const { object } = this.lane;
     let count = 0;
-    try {
-      for (let position = first; ;) {
-        const { deliveries } = this;
-        const value = this.decodeClaimed(position);
-        try {
-          const result: unknown = handler(value, position + idOffset, producerId, deliveries);
-          if (result !== undefined && result instanceof Promise) throw notSynchronous();
-        } catch (error) {
-          if (!object.closed) this.nack(position, deliveries);
-          throw error;
-        }
-        if (object.closed) return count;
-        fence();
-        words[position & mask] = settled(position);
-        position = this.position;
-        if (++count === limit || position >= this.head || this.mayHaveReturned) return count;
-        if (position < lane.anchor) return count;
-        const waiting = settled(position - ringSize);
-        if (Atomics.compareExchange(words, position & mask, waiting, ours) !== waiting)
-          return count;
-        this.position = position + 1;
-        this.deliveries = 1;
-        freed.notify(); // Of the ack above: the claim was its barrier.
+    let position = first;
+    do {
+      const { deliveries } = this;
+      const value = this.decodeClaimed(position);
+      try {
+        const result: unknown = handler(value, position + idOffset, producerId, deliveries);
+        if (result !== undefined && result instanceof Promise) throw notSynchronous();
+      } catch (error) {
+        if (!object.closed) this.nack(position, deliveries);
+        throw error;
       }
-    } finally {
-      if (!object.closed) freed.notifyAfterPlainStores();
-    }
+      if (object.closed) break;
+      this.free(position & mask, settled(position));
+    } while (++count < limit && (position = this.following()) >= 0);
+    return count;
   }
 
   /** Looks again for records that were given back, from the oldest. */
@@ -142,8 +130,7 @@ export class ClaimReader<T> extends LaneReader<T> {
 
   ack(position: number): void {
     this.hub.object.assertUsable();
-    Atomics.store(this.words, position & this.mask, settled(position));
-    this.lane.freed.notify();
+    this.free(position & this.mask, settled(position));
   }
 
   nack(position: number, deliveries: number): void {
@@ -190,6 +177,21 @@ export class ClaimReader<T> extends LaneReader<T> {
       }
     }
     if (recovered) this.hub.raiseEpoch();
+  }
+
+  /** A word names its lap in 30 bits. The anchor catches a reader that has slept through that many. */
+  private isRecent(position: number): boolean {
+    return position >= this.lane.anchor;
+  }
+
+  /** Claims the record that is next in line, unless another consumer has. */
+  private claim(position: number): boolean {
+    const waiting = settled(position - this.ringSize);
+    if (Atomics.compareExchange(this.words, position & this.mask, waiting, this.ours) !== waiting)
+      return false;
+    this.position = position + 1;
+    this.deliveries = 1;
+    return true;
   }
 
   private giveBack(position: number): void {

@@ -6,7 +6,8 @@ import { bindCodec, type BoundCodec } from '@shmkit/serialize/internal';
 import { Viewer } from '../frames/viewer.js';
 import { type Hub, openHub } from '../hub/hub.js';
 import { ENDPOINT_OPTION_KEYS, type EndpointOptions } from '../hub/options.js';
-import { checkDrain, DEFAULT_DRAIN_LIMIT, Receiver } from '../lanes/receiver.js';
+import { checkDrain, DEFAULT_DRAIN_LIMIT } from '../lanes/drain.js';
+import { Receiver } from '../lanes/receiver.js';
 import { makeSelectable } from '../select/ports.js';
 import type { BorrowedMessage } from './borrowed-message.js';
 import type { RecordHandler } from './claim-reader.js';
@@ -44,7 +45,7 @@ export class Consumer<T> extends ExchangeEndpoint<T> implements AsyncIterable<Me
     const patrol = (): void => intake.patrol();
     this.#viewer = new Viewer(hub.object, codec);
     this.#intake = intake;
-    this.#messages = new Receiver(hub, () => intake.take(), patrol);
+    this.#messages = new Receiver(hub, () => intake.take(), patrol, intake);
     makeSelectable(this, this.#messages);
     this.#borrowed = new Receiver(hub, () => intake.takeInPlace(this.#viewer), patrol);
   }
@@ -63,19 +64,18 @@ export class Consumer<T> extends ExchangeEndpoint<T> implements AsyncIterable<Me
   /** The next record, or `undefined` when there is none. */
   tryReceive(): Message<T> | undefined {
     const intake = this.#intake;
-    let message = intake.take();
-    if (message === PENDING && intake.patrolIfDue()) message = intake.take();
-    return message === PENDING ? undefined : message;
+    const position = intake.following();
+    return position < 0 ? intake.poll() : intake.takeAt(position);
   }
 
   /** The next record, when there is one. */
   receive(options?: WaitOptions): Promise<Message<T>> {
-    return this.#messages.waiter.wait(undefined, options);
+    return this.#messages.wait(options);
   }
 
   /** Like `receive`, but blocks the thread. */
   receiveSync(options?: SyncWaitOptions): Message<T> {
-    return this.#messages.waiter.waitSync(undefined, options);
+    return this.#messages.waitSync(options);
   }
 
   /**

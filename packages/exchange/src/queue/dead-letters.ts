@@ -3,7 +3,7 @@ import type { Audit } from '@shmkit/pool/internal';
 import { type BoundCodec, regionOf } from '@shmkit/serialize/internal';
 import type { Hub } from '../hub/hub.js';
 import type { Lane } from '../lanes/lane.js';
-import { isRelayed, Origin } from '../raw/origins.js';
+import { isRelayed, Origin } from '../lanes/origins.js';
 import { DeadLetterField as Field } from './layout.js';
 import { sourceName, sourceOf } from './sources.js';
 

@@ -7,15 +7,16 @@ import { Role } from '../hub/layout.js';
 import type { Lane } from '../lanes/lane.js';
 import { lanesOf, RETIRE_EVERY_MS } from '../lanes/lane-list.js';
 import { NONE } from '../lanes/lane-reader.js';
+import type { Shortcut } from '../lanes/receiver.js';
 import { Rotation } from '../lanes/rotation.js';
-import { openClaimReader } from '../raw/relayed-reader.js';
+import { openClaimReader } from './relayed-reader.js';
 import { type BorrowedMessage, HeldInPlace } from './borrowed-message.js';
 import type { ClaimReader, RecordHandler } from './claim-reader.js';
 import { HeldRecord, type Message } from './message.js';
 import { isSpent, retireSpentLanes, tryRetireSpentLanes } from './upkeep.js';
 
 /** How one consumer gets records: from every lane in turn, and from consumers that have died. */
-export class Intake<T> {
+export class Intake<T> implements Shortcut<Message<T>> {
   readonly rotation: Rotation<ClaimReader<T>>;
   private readonly object: SharedObject;
   private readonly patrolTicker = new Ticker(PATROL_MS / 2);
@@ -54,12 +55,30 @@ export class Intake<T> {
     return this.rotation.next();
   }
 
+  following(): number {
+    const { rotation } = this;
+    this.object.assertUsable();
+    if (!rotation.keepsTurn()) return NONE;
+    if (!this.patrolTicker.isDue()) return rotation.current.following();
+    this.patrolTicker.putOff();
+    return NONE;
+  }
+
+  takeAt(position: number): Message<T> {
+    const reader = this.rotation.current;
+    return new HeldRecord(reader, position, reader.deliveries, reader.decodeClaimed(position));
+  }
+
   take(): Message<T> | Pending {
     const position = this.claim();
-    if (position === NONE) return PENDING;
-    const reader = this.rotation.current;
-    const { deliveries } = reader;
-    return new HeldRecord(reader, position, deliveries, reader.decodeClaimed(position));
+    return position === NONE ? PENDING : this.takeAt(position);
+  }
+
+  /** `take`, for a caller that does not wait. */
+  poll(): Message<T> | undefined {
+    let message = this.take();
+    if (message === PENDING && this.patrolIfDue()) message = this.take();
+    return message === PENDING ? undefined : message;
   }
 
   takeInPlace(viewer: Viewer<T>): BorrowedMessage<T> | Pending {

@@ -48,7 +48,7 @@ export class Ledger {
   }
 
   get lastId(): number {
-    return this.writer.head - 1 + this.writer.lane.idOffset;
+    return this.writer.lastId;
   }
 
   /** Whether a record that was sent has been acknowledged or dropped. */

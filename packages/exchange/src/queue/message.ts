@@ -19,9 +19,9 @@ export interface Message<T> extends Delivery {
   readonly value: T;
 }
 
-const HOLDING = 0;
-const ACKED = 1;
-const NACKED = 2;
+/** In place of the position, once the record is no longer held. */
+const ACKED = -1;
+const NACKED = -2;
 
 export class HeldRecord<T, V> implements Message<V> {
   readonly value: V;
@@ -29,8 +29,7 @@ export class HeldRecord<T, V> implements Message<V> {
   readonly producerId: string;
   readonly deliveries: number;
   readonly #reader: ClaimReader<T>;
-  readonly #position: number;
-  #state = HOLDING;
+  #position: number;
 
   constructor(reader: ClaimReader<T>, position: number, deliveries: number, value: V) {
     this.value = value;
@@ -42,9 +41,10 @@ export class HeldRecord<T, V> implements Message<V> {
   }
 
   ack(): void {
-    if (this.#state !== HOLDING) return this.#assertState(ACKED);
-    this.#reader.ack(this.#position);
-    this.#state = ACKED;
+    const position = this.#position;
+    if (position < 0) return assertDone(this.id, position, ACKED);
+    this.#reader.ack(position);
+    this.#position = ACKED;
   }
 
   nack(): void {
@@ -53,17 +53,15 @@ export class HeldRecord<T, V> implements Message<V> {
 
   /** It becomes a dead letter when `deliveries` has reached the limit. */
   protected giveBack(deliveries: number): void {
-    if (this.#state !== HOLDING) return this.#assertState(NACKED);
-    this.#state = NACKED;
-    this.#reader.nack(this.#position, deliveries);
+    const position = this.#position;
+    if (position < 0) return assertDone(this.id, position, NACKED);
+    this.#position = NACKED;
+    this.#reader.nack(position, deliveries);
   }
+}
 
-  #assertState(wanted: number): void {
-    if (this.#state === wanted) return;
-    const [done, call] = wanted === ACKED ? ['given back', 'ack'] : ['acknowledged', 'nack'];
-    throw new ShmError(
-      'ERR_SHM_STATE',
-      `Record ${this.id} was ${done} already: ${call}() is too late.`,
-    );
-  }
+function assertDone(id: number, state: number, wanted: number): void {
+  if (state === wanted) return;
+  const [done, call] = wanted === ACKED ? ['given back', 'ack'] : ['acknowledged', 'nack'];
+  throw new ShmError('ERR_SHM_STATE', `Record ${id} was ${done} already: ${call}() is too late.`);
 }

@@ -11,8 +11,8 @@ import { Intake } from '../queue/intake.js';
 import { exchangeKind } from '../queue/kind.js';
 import { type Delivery, HeldRecord } from '../queue/message.js';
 import { anyLayoutCodec } from './codecs.js';
-import { isRelayed } from './origins.js';
-import { openClaimReader } from './relayed-reader.js';
+import { isRelayed } from '../lanes/origins.js';
+import { openClaimReader } from '../queue/relayed-reader.js';
 
 export interface RawConsumerOptions extends EndpointOptions {
   /** Leaves the records that a `Relay` brought to other consumers. */

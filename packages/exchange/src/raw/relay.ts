@@ -12,7 +12,7 @@ import { exchangeKind } from '../queue/kind.js';
 import { DropReason, held, RETURNED } from '../queue/layout.js';
 import { Outlet } from '../queue/outlet.js';
 import { encodedCodec } from './codecs.js';
-import { originBytes, writeOrigin } from './origins.js';
+import { originBytes, writeOrigin } from '../lanes/origins.js';
 
 /** Records that one producer sent in a row. */
 export interface RecordRun {

@@ -18,8 +18,13 @@ export const exchange: RecoveryStep[] = stepsOf('exchange', {
   },
   'look for the dead without waiting': {
     file: 'queue/intake',
-    change: ['this.patrolTicker.isDue()', 'false'],
-    test: ['packages/exchange/test/kills.test.js', 'tryReceive'],
+    change: ['if (this.patrolTicker.isDue())', 'if (false)'],
+    test: ['packages/exchange/test/backlog.test.js', 'killed consumer'],
+  },
+  'look for the dead during a backlog': {
+    file: 'queue/intake',
+    change: ['this.patrolTicker.putOff();', ''],
+    test: ['packages/exchange/test/backlog.test.js', 'killed consumer'],
   },
   'find a record whose return was not announced': {
     file: 'queue/claim-reader',

@@ -48,7 +48,7 @@ function unsettled(file, lane) {
     if (isSettled(record) || (kind === QUEUE.DROPPING && lane.dropIsCommitted)) return [];
     const isNew = kind === 0 || state(0) === QUEUE.DROPPING_UNDELIVERED;
     const origin = lane.isRelayed
-      ? file.fields('exchange/raw: OriginField', align(record.end, 8))
+      ? file.fields('exchange/lanes: OriginField', align(record.end, 8))
       : { ...source, id: lane.firstId + position - lane.start };
     return {
       producerId: file.text(origin.name, origin.nameBytes),

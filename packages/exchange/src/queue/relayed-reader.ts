@@ -2,8 +2,8 @@ import type { BoundCodec } from '@shmkit/serialize/internal';
 import type { Hub } from '../hub/hub.js';
 import type { Lane } from '../lanes/lane.js';
 import { NONE } from '../lanes/lane-reader.js';
-import { ClaimReader, type RecordHandler } from '../queue/claim-reader.js';
-import { isRelayed, Origin } from './origins.js';
+import { ClaimReader } from './claim-reader.js';
+import { isRelayed, Origin } from '../lanes/origins.js';
 
 /** Gives each record the producer and the id that it was first sent with. */
 class RelayedReader<T> extends ClaimReader<T> {
@@ -18,9 +18,9 @@ class RelayedReader<T> extends ClaimReader<T> {
     return position;
   }
 
-  /** One at a time, so that each record's origin is read. */
-  override drainFrom(first: number, handler: RecordHandler<T>): number {
-    return super.drainFrom(first, handler, 1);
+  /** Every record goes through `next`, which reads its origin. */
+  override following(): number {
+    return NONE;
   }
 }
 

@@ -1,5 +1,5 @@
 import { alignUp, type Memory, REF_BYTES } from '@shmkit/pool/internal';
-import type { Lane } from '../lanes/lane.js';
+import type { Lane } from './lane.js';
 import { OriginField } from './layout.js';
 
 export function isRelayed(lane: Lane): boolean {
