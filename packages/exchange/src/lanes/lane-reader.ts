@@ -35,11 +35,6 @@ export abstract class LaneReader<T> {
   /** The position of the next record for this reader, or NONE. */
   abstract next(): number;
 
-  /** A hint that `next` is worth calling again, after it gave NONE. */
-  get hasNews(): boolean {
-    return this.lane.hasMovedFrom(this.position);
-  }
-
   /** Throws when the record is in a layout, or holds a value, that our codec cannot represent. */
   decode(position: number): T {
     const { lane, read } = this;
@@ -67,6 +62,7 @@ export abstract class LaneReader<T> {
   protected loadHead(): boolean {
     const { lane } = this;
     this.breather.rest();
+    lane.prefetch(this.position);
     const { head } = lane;
     if (head <= this.position || !lane.isCurrent) return false;
     this.breather.found(head - this.head);

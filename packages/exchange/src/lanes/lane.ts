@@ -103,12 +103,11 @@ export class Lane {
     return this.words[LaneField[name] / 4];
   }
 
-  /** Whether the head has left `head`. Meanwhile it fetches that slot, so the two transfers overlap. */
-  hasMovedFrom(head: number): boolean {
+  /** Touches a slot that may be unpublished, so that its cache lines travel while the head's does. */
+  prefetch(position: number): void {
     const { bytes } = this.memory;
-    const slot = this.slotAt(head);
+    const slot = this.slotAt(position);
     this.fetched = bytes[slot] | bytes[slot + this.stride - 1];
-    return Atomics.load(this.words, HEAD) !== (head | 0);
   }
 
   publish(head: number): void {

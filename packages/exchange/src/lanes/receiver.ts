@@ -26,7 +26,6 @@ export function isEnd(error: unknown): boolean {
 
 /** The way to most records of a lane: the same as `take`, but it needs no lock and no waiter. */
 export interface Shortcut<R> {
-  readonly rotation: { watch(): void };
   /** The position of a record that the caller must now take. Negative when only `take` can tell. */
   following(): number;
   takeAt(position: number): R;
@@ -49,7 +48,6 @@ export class Receiver<R> {
       ordered: true,
       describe: () => `a record from ${hub.object.label}`,
       attempt: () => this.attempt(),
-      watch: shortcut && (() => shortcut.rotation.watch()),
       signals: () => signals,
       patrol,
     };
@@ -88,7 +86,6 @@ export class Receiver<R> {
       describe: () => this.waitable.describe(),
       signals: () => this.waitable.signals(),
       patrol: () => this.waitable.patrol?.(),
-      watch: () => this.waitable.watch?.(),
       attempt: (loop) => {
         if (loop.isLeft) return DONE;
         try {

@@ -5,7 +5,6 @@ import { type LaneReader, NONE } from './lane-reader.js';
 
 /** How many records in a row one lane may give while others have some too. */
 const TURN_RECORDS = 32;
-const LOOKS_PER_WATCH = 64; // About a microsecond.
 
 export interface RotationHooks<R> {
   /** Makes the reader of a lane that is new to us. Runs inside `read`. */
@@ -50,14 +49,6 @@ export class Rotation<R extends LaneReader<unknown>> {
   /** Whether `current` may give another record. Each yes uses up one record of its turn. */
   keepsTurn(): boolean {
     return (this.isSole || this.turnLeft-- > 0) && this.hub.recentEpoch === this.epoch;
-  }
-
-  /** Busy-waits for a moment, or until a lane has news. */
-  watch(): void {
-    const { readers } = this;
-    for (let looks = 0; looks < LOOKS_PER_WATCH; looks += readers.length || 1) {
-      for (let index = 0; index < readers.length; index++) if (readers[index].hasNews) return;
-    }
   }
 
   /** The next record comes from the next lane that has one. */

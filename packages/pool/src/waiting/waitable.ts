@@ -17,11 +17,6 @@ export interface Waitable<T, A = void> {
    * the attempt is unwound from there and made again later.
    */
   attempt(argument: A): T | Pending;
-  /**
-   * While spinning, comes before each attempt: it may busy-wait for about a microsecond,
-   * until there is a sign of change. A tight loop sees that sooner than attempts do.
-   */
-  watch?(): void;
   /** What is notified when another attempt may succeed. At least one. */
   signals(argument: A): readonly Signal[];
   /** Looks for dead peers. Called on each patrol while a call waits, before an attempt. */
@@ -71,7 +66,6 @@ export class Attempts<T, A> {
     let endMs = 0;
     for (;;) {
       for (let count = 0; count < ATTEMPTS_PER_CLOCK; count++) {
-        this.waitable.watch?.();
         const result = this.once(argument, mayBlock);
         if (result !== PENDING) {
           this.policy.paidOff();

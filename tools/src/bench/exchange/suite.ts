@@ -73,7 +73,7 @@ export const suite: Suite = {
       name: '`await send`, `for await`',
       unit,
       ours: stream('promises', { style: 'await' }),
-      peers: [{ contender: peers.childProcess, target: 15 }],
+      peers: [{ contender: peers.childProcess, target: 15 }, { contender: peers.readyPromises }],
       chart: true,
     },
     {
@@ -89,6 +89,7 @@ export const suite: Suite = {
       peers.cppBounce,
       1 / 3,
       peers.cppRingBounce,
+      peers.bareRings,
     ),
     ...roundTrip('promises, default waiting', { calls: 'promises' }, peers.socketRoundTrip, 5),
     ...roundTrip(
