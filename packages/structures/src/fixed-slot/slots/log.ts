@@ -58,7 +58,7 @@ export class Log {
   append(position: number, entry: number): boolean {
     const { words, length } = this;
     const lapStart = this.lapOf(position);
-    const cell = FIRST_CELL + position - lapStart;
+    const cell = (FIRST_CELL + position - lapStart) | 0;
     const old = words.load(cell);
     if (old >= lapStart + length || !words.replace(cell, old, lapStart + length + entry)) {
       standAside();
