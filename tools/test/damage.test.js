@@ -1,13 +1,16 @@
 // DAMAGE_CASES=5000 tries many more than CI does, and SEED=<n> tries others.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Producer } from '@shmkit/exchange';
+import { Producer, Stream } from '@shmkit/exchange';
+import { kept } from '@shmkit/tools/vitest';
 import { expect, test } from 'vitest';
 import { specimens } from './damage/specimens.js';
 import { Item, item, times } from './damage/values.js';
 import { outcomesOf } from './damage/watch.js';
 
 const CASES = Number(process.env.DAMAGE_CASES ?? 100);
+/** The id of whoever opens a pool second. */
+const SECOND_OWNER = 1025;
 
 test('a lane whose head has jumped is refused, and not searched', () => {
   const options = { producerId: 'named' };
@@ -23,6 +26,21 @@ test('a lane whose head has jumped is refused, and not searched', () => {
   words[index] = 2 ** 31 - 1;
   writeFileSync(path, words);
   expect(open).toThrow(/is damaged: .* runs from 0 to 2147483647/);
+});
+
+test('an emitter whose id names a slot that does not exist is refused', () => {
+  const path = join(process.env.SHMKIT_DIR, 'jobs');
+  const wordsNow = () => new Int32Array(new Uint8Array(readFileSync(path)).buffer);
+  const stream = kept(Stream.open('jobs', Item));
+  const emitter = Stream.open('jobs', Item);
+  emitter.tryEmit(item(1));
+  const before = wordsNow();
+  emitter.close();
+  const words = wordsNow();
+  // Of the words from which closing takes its owner id, the list of emitters comes last.
+  words[before.findLastIndex((word, at) => word === SECOND_OWNER && words[at] === 0)] = 1023;
+  writeFileSync(path, words, { flag: 'r+' });
+  expect(() => stream.tryEmit(item(2))).toThrow(/is damaged: .* emitter in the wrong slot/);
 });
 
 test.each(Object.keys(specimens))(

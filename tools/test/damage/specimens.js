@@ -2,7 +2,7 @@
 // whoever opens those bytes finds them all dead. `use` makes every call through `attempt`.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Channel, Consumer, Producer, Publisher, Subscriber } from '@shmkit/exchange';
+import { Channel, Consumer, Producer, Publisher, Stream, Subscriber } from '@shmkit/exchange';
 import { Pool } from '@shmkit/pool';
 import { msgpack } from '@shmkit/serialize';
 import { structures } from './structures.js';
@@ -151,6 +151,34 @@ const channel = (codec, make) => ({
   },
 });
 
+const stream = (codec, make) => ({
+  build({ open }) {
+    const options = { capacity: 4, history: 4, capacityBytes: 1024 };
+    for (const count of [3, 20]) {
+      const emitter = open('Stream.open', () => Stream.open(NAME, codec, options));
+      times(count, (n) => emitter.tryEmit(make(n)));
+    }
+    return bytesNow();
+  },
+  async use(tools) {
+    const { attempt, open } = tools;
+    const pool = inspect(tools);
+    const options = { ...NEVER, capacity: 8, whenAbandoned: 'wait' };
+    const stream = open('Stream.open', () => Stream.open(NAME, codec, options));
+    const reading = attempt('subscribe', async () => {
+      const values = [];
+      for await (const value of stream ?? []) values.push(value);
+    });
+    attempt('emit', () => [stream?.subscriberCount, times(9, (n) => stream?.tryEmit(make(n)))]);
+    attempt('end', () => [stream?.isEnded, stream?.end()]);
+    // Damage may hide the end, and the subscriber then rightly goes on waiting.
+    const timer = setTimeout(() => stream?.close(), 100);
+    await reading;
+    clearTimeout(timer);
+    attempt('verify again', () => pool?.verify());
+  },
+});
+
 export const specimens = {
   pool: pool('tlsf', false),
   'pool in a transaction': pool('tlsf', true),
@@ -162,4 +190,5 @@ export const specimens = {
   'broadcast of msgpack': broadcast(msgpack(), mixed),
   'channel of records': channel(Item, item),
   'channel of msgpack': channel(msgpack(), mixed),
+  'stream of records': stream(Item, item),
 };

@@ -24,25 +24,25 @@ const hashSeeds = seededRandom(1);
 crypto.randomBytes = (length) => Buffer.from(Array.from({ length }, () => hashSeeds.int(0, 255)));
 syncBuiltinESMExports();
 
-function withHandles(attempt, work) {
+async function withHandles(attempt, work) {
   const handles = [];
   const open = (step, call) => {
     const handle = attempt(step, call);
     if (handle) handles.push(handle);
     return handle;
   };
-  const result = work({ attempt, open });
+  const result = await work({ attempt, open });
   for (const handle of handles) attempt('close', () => handle.close());
   return result;
 }
 
-const original = withHandles(
+const original = await withHandles(
   (step, call) => call(),
   (tools) => specimen.build(tools),
 );
 const inUse = wordsInUse(original);
 
-function runCase(seed) {
+async function runCase(seed) {
   const { bytes, description } =
     seed === 0
       ? { bytes: original, description: 'none' }
@@ -52,13 +52,16 @@ function runCase(seed) {
     const where = `seed ${seed} (${description}), ${step}`;
     writeSync(progress, where.padEnd(PROGRESS_BYTES), 0);
     const before = process.resourceUsage().maxRSS * 1024;
+    const note = (error) => {
+      if (error instanceof ShmError || error instanceof SchemaError) outcome.codes.push(error.code);
+      else outcome.faults.push(`${where}: ${error?.stack ?? error}`);
+    };
     try {
       const result = call();
       if (step.startsWith('verify')) outcome.problems += result?.length ?? 0;
-      return result;
+      return result instanceof Promise ? result.catch(note) : result;
     } catch (error) {
-      if (error instanceof ShmError || error instanceof SchemaError) outcome.codes.push(error.code);
-      else outcome.faults.push(`${where}: ${error?.stack ?? error}`);
+      note(error);
     } finally {
       const taken = process.resourceUsage().maxRSS * 1024 - before;
       if (taken > MAX_GROWTH_BYTES) outcome.faults.push(`${where}: it took ${taken} bytes`);
@@ -66,14 +69,14 @@ function runCase(seed) {
   };
   rmSync(path, { force: true });
   writeFileSync(path, bytes, { mode: 0o600 });
-  withHandles(attempt, (tools) => specimen.use(tools));
+  await withHandles(attempt, (tools) => specimen.use(tools));
   const size = statSync(path, { throwIfNoEntry: false })?.size;
   if (size > MAX_GROWTH_BYTES) outcome.faults.push(`seed ${seed}: the file grew to ${size} bytes`);
   return outcome;
 }
 
 for (let seed = Number(firstSeed); seed < Number(endSeed); seed++) {
-  const outcome = runCase(seed);
+  const outcome = await runCase(seed);
   await new Promise((resolve) => process.send(outcome, resolve));
 }
 process.disconnect();

@@ -31,7 +31,13 @@ export class Emitters {
     const listed: number[] = [];
     for (let slot = 0, { limit } = this.hub.seats; slot < limit; slot++) {
       const owner = Atomics.load(this.owners, slot);
-      if (owner !== 0) listed.push(owner);
+      if (owner === 0) continue;
+      if (slotOf(owner) !== slot) {
+        throw this.hub.memory.corrupt(
+          `${this.hub.object.label} lists an emitter in the wrong slot`,
+        );
+      }
+      listed.push(owner);
     }
     return listed;
   }
