@@ -192,3 +192,14 @@ test('a damaged or unfinished dump leaves nothing, and nothing is overwritten', 
     );
   }
 });
+
+test('a restored pool is private, unless --permissions says otherwise', async () => {
+  Pool.open('app').close();
+  await copy('app', 'private');
+  const restore = (name, mode) => shmkit(['restore', name, pathOf('dump'), '--permissions', mode]);
+  await restore('shared', '666');
+  const modes = ['private', 'shared'].map((name) => statSync(pathOf(name)).mode & 0o777);
+  expect(modes).toEqual([0o600, 0o666]);
+  expect((await restore('bad', '888')).stderr).toContain('three octal digits');
+  expect(files()).not.toContain('bad');
+});

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
+import { chownSync, existsSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { Consumer, Producer, Publisher, Subscriber } from '@shmkit/exchange';
 import { Pool } from '@shmkit/pool';
 import { Deque, PrefixTree, PriorityQueue, RwLock, Semaphore, SharedMap } from '@shmkit/structures';
@@ -143,4 +143,14 @@ test.each([
     stdout: '',
     stderr: expect.stringContaining(message),
   });
+});
+
+test("another user's pool is opened only with --trust", async ({ skip }) => {
+  skip(process.geteuid() !== 0, 'needs root');
+  Pool.open('app').close();
+  chownSync(pathOf('app'), 65534, 65534);
+  const refusal = { code: 1, stderr: expect.stringContaining('--trust 65534') };
+  expect(await shmkit(['inspect', 'app'])).toMatchObject(refusal);
+  expect(await shmkit(['inspect', 'app', '--trust', 1])).toMatchObject(refusal);
+  expect((await shmkit(['inspect', 'app', '--trust', 65534, '--trust', 1])).code).toBe(0);
 });

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { Channel, Consumer, Producer, Stream, Subscriber } from '@shmkit/exchange';
-import { msgpack } from '@shmkit/serialize';
+import { msgpack, record } from '@shmkit/serialize';
 import { until } from '@shmkit/tools/testing';
+import { Type } from '@sinclair/typebox';
 import { describe, expect, test } from 'vitest';
 import { LineEncoder } from '../dist/input/line-encoder.js';
 import { readLines } from '../dist/input/lines.js';
@@ -40,6 +41,22 @@ test('a file goes into every kind of exchange', async () => {
   expect(ORDERS.map(() => channel.tryReceive())).toEqual(ORDERS);
   await until(() => emitted.length === 3);
   expect(emitted).toEqual(ORDERS);
+});
+
+test('lines are checked against the newest layout, or the one that --layout names', async () => {
+  const fields = { count: Type.Integer({ minimum: 0, maximum: 9 }) };
+  const First = record(Type.Object(fields));
+  const Second = record(Type.Object({ ...fields, isRush: Type.Boolean() }), {
+    version: 2,
+    migrate: { 1: (old) => ({ ...old, isRush: false }) },
+  });
+  Producer.open('orders', First).close();
+  const consumer = kept(Consumer.open('orders', Second));
+  const send = (...flags) => shmkit(['send', 'orders', ...flags], '{"count":3}');
+  expect(await send()).toMatchObject({ code: 1, stderr: expect.stringContaining('isRush') });
+  expect((await send('--layout', 1)).code).toBe(0);
+  expect((await send('--layout', 3)).stderr).toMatch(/no layout 3: 1 is .*; 2 is /);
+  expect(drain(consumer)).toEqual([{ count: 3, isRush: false }]);
 });
 
 test('a bad line is reported with its number, its field, and how many were sent', async () => {
