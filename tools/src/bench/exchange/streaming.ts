@@ -65,7 +65,7 @@ export function openReceiver({ style, sourceCount = 1, otherSchemas = 0 }: Style
       : (sample: Sample) => order.later(sample);
   const messages = consumer[Symbol.asyncIterator]();
   // Without `return`, leaving a loop keeps the iterator open for the next step.
-  const endless = { [Symbol.asyncIterator]: () => ({ next: messages.next.bind(messages) }) };
+  const endless = { [Symbol.asyncIterator]: () => ({ next: messages.next }) };
   return {
     try(): number {
       for (let count = 0; count < STEP;) {
