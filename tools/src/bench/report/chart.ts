@@ -2,8 +2,8 @@ import { median, type Results } from './results.js';
 import { formatFigure } from './rows.js';
 
 const WIDTH = 820;
-const BAR_LEFT = 310;
-const BAR_MAX_WIDTH = 370;
+const BAR_LEFT = 330;
+const BAR_MAX_WIDTH = 350;
 const LINE_HEIGHT = 20;
 
 /** An SVG with a group of bars for each charted case. Each group has a linear scale of its own. */
