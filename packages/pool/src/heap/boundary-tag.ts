@@ -1,29 +1,24 @@
-import * as file from '../file/layout.js';
+import { alignUp, HEAP_START, REF_BYTES } from '../file/layout.js';
 import type { Memory } from '../file/memory.js';
 import type { Journal } from '../transaction/journal.js';
 import type { Allocator } from './allocator.js';
-import * as layout from './layout.js';
-
-// The engine folds a module's private constants, and looks an import up at every use.
-const { HEAP_START, REF_BYTES } = file;
-const { Block, BLOCK_HEADER_BYTES, blockSize, blockTag, PREVIOUS_IS_FREE, Tag, TAG_SHIFT } = layout;
-
-// Indexes of words.
-const SIZE = Block.size / 4;
-const TAG = Block.tag / 4;
-const NEXT = Block.nextFree / 4;
-const PREVIOUS = Block.previousFree / 4;
+import {
+  Block,
+  BLOCK_HEADER_BYTES,
+  blockSize,
+  blockTag,
+  PREVIOUS_IS_FREE,
+  Tag,
+  TAG_SHIFT,
+} from './layout.js';
 
 /** A header, two links and the repeated size. */
 const MIN_BLOCK_BYTES = 24;
 /** Where the block before this one repeats its size, when it is free. */
-const PREVIOUS_SIZE = -BLOCK_HEADER_BYTES - 4;
+export const PREVIOUS_SIZE = -BLOCK_HEADER_BYTES - 4;
 
-function sizeFor(byteLength: number): number {
-  return Math.max(
-    MIN_BLOCK_BYTES,
-    Math.ceil(byteLength / REF_BYTES) * REF_BYTES + BLOCK_HEADER_BYTES,
-  );
+export function sizeFor(byteLength: number): number {
+  return Math.max(MIN_BLOCK_BYTES, alignUp(byteLength, REF_BYTES) + BLOCK_HEADER_BYTES);
 }
 
 /** Splits blocks to size, and merges free neighbours at once. A subclass chooses the block. */
@@ -37,8 +32,6 @@ export abstract class BoundaryTagAllocator implements Allocator {
   protected abstract find(size: number): number;
   protected abstract list(block: number, size: number): void;
   protected abstract unlist(block: number, size: number): void;
-  /** The offset of the head of the list that takes both sizes; 0 when no list does. */
-  protected abstract sharedHead(size: number, otherSize: number): number;
   protected abstract verifyLists(free: Set<number>, report: (problem: string) => void): void;
 
   initialize(heapEnd: number): void {
@@ -49,7 +42,7 @@ export abstract class BoundaryTagAllocator implements Allocator {
   allocate(byteLength: number, tag: number): number {
     const size = sizeFor(byteLength);
     const block = this.find(size);
-    if (block !== 0 && !this.shave(block, size, tag)) this.carve(block, size, tag);
+    if (block !== 0) this.carve(block, size, tag);
     return block;
   }
 
@@ -105,33 +98,6 @@ export abstract class BoundaryTagAllocator implements Allocator {
     this.verifyLists(free, report);
   }
 
-  /**
-   * The usual case in a growing pool, at a quarter of the journal entries of `carve`: the block is
-   * alone in its list, and its rest belongs there too. False, with nothing changed, in any other.
-   */
-  private shave(block: number, size: number, tag: number): boolean {
-    const { journal } = this;
-    const { u32 } = this.memory;
-    const front = block / 4;
-    const found = u32[front + SIZE] * REF_BYTES;
-    const restSize = found - size;
-    if (restSize < MIN_BLOCK_BYTES || u32[front + NEXT] !== 0 || u32[front + PREVIOUS] !== 0) {
-      return false;
-    }
-    const head = this.sharedHead(found, restSize);
-    if (head === 0) return false;
-    journal.saveWords(front + SIZE, PREVIOUS - SIZE + 1);
-    journal.setRef(head, block + size);
-    journal.setRef(block + found + PREVIOUS_SIZE, restSize);
-    u32[front + SIZE] = size / REF_BYTES;
-    u32[front + TAG] = tag << TAG_SHIFT;
-    // These lie inside what was free, where a rollback needs nothing.
-    const rest = front + size / 4;
-    u32[rest + SIZE] = restSize / REF_BYTES;
-    u32[rest + TAG] = u32[rest + NEXT] = u32[rest + PREVIOUS] = 0;
-    return true;
-  }
-
   /** Takes a free block, and frees again what it has beyond `size`. */
   private carve(block: number, size: number, tag: number): void {
     const found = this.take(block);
@@ -160,7 +126,7 @@ export abstract class BoundaryTagAllocator implements Allocator {
   }
 
   private setHeader(block: number, size: number, tagWord: number): void {
-    const index = block / 4 + SIZE;
+    const index = (block + Block.size) / 4;
     this.journal.saveWords(index, 2);
     this.memory.i32[index] = size / REF_BYTES;
     this.memory.i32[index + 1] = tagWord;

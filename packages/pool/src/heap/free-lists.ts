@@ -1,11 +1,6 @@
-import * as file from '../file/layout.js';
 import type { Memory } from '../file/memory.js';
 import type { Journal } from '../transaction/journal.js';
-import * as layout from './layout.js';
-
-// The engine folds a module's private constants, and looks an import up at every use.
-const { HEAP_START, REF_BYTES } = file;
-const { Block, BLOCK_HEADER_BYTES, blockSize, blockTag, Tag } = layout;
+import { Block, BLOCK_HEADER_BYTES, blockSize, blockTag, Tag } from './layout.js';
 
 const LINK_BYTES = 8;
 const HEADER_WORDS = BLOCK_HEADER_BYTES / 4;
@@ -21,7 +16,7 @@ export class FreeLists {
   ) {}
 
   first(list: number): number {
-    const first = this.memory.u32[this.headsOffset / 4 + list] * REF_BYTES;
+    const first = this.memory.ref(this.headsOffset + list * 4);
     return first === 0 ? 0 : this.checked(first);
   }
 
@@ -84,10 +79,7 @@ export class FreeLists {
     if (block === 0) return 0;
     const { memory } = this;
     const size = blockSize(memory, block);
-    const start = block - BLOCK_HEADER_BYTES;
-    if (!(start >= HEAP_START && start + size <= memory.byteLength)) {
-      memory.assertInHeap(start, size, 'a free block');
-    }
+    memory.assertInHeap(block - BLOCK_HEADER_BYTES, size, 'a free block');
     if (blockTag(memory, block) !== Tag.free || size < BLOCK_HEADER_BYTES + LINK_BYTES) {
       throw memory.corrupt(`the block at ${block} is listed as free but is not`);
     }

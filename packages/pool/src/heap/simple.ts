@@ -26,10 +26,6 @@ export class SimpleAllocator extends BoundaryTagAllocator {
     this.lists.remove(0, block);
   }
 
-  protected sharedHead(): number {
-    return ALLOCATOR_STATE;
-  }
-
   protected verifyLists(free: Set<number>, report: (problem: string) => void): void {
     this.lists.verify(free, () => 0, report);
   }
