@@ -1,4 +1,6 @@
 // The keys and the order of access that every store is measured with.
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import type { Metrics } from '../harness/suite.js';
 import { checkSample, makeSample, type Sample } from '../sample.js';
 
@@ -73,6 +75,9 @@ export function overwriteStep(store: Store, count: number): () => number {
 /** Fills an empty store. The first quarter warms up; the rate is that of the rest. */
 export function insertRate(store: Store, count: number): Metrics {
   const step = overwriteStep(store, count);
+  // Otherwise the short timed part pays for moving our own fresh keys to the old generation.
+  setFlagsFromString('--expose-gc');
+  (runInNewContext('gc') as () => void)();
   let done = 0;
   while (done < count / 4) done += step();
   const [untimed, startMs] = [done, performance.now()];
