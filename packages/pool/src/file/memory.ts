@@ -1,6 +1,8 @@
 import type { ShmError } from '@shmkit/native';
 import { corruptPool } from './identity.js';
-import { Header, HEAP_START, REF_BYTES } from './layout.js';
+import * as layout from './layout.js';
+
+const { Header, HEAP_START, REF_BYTES } = layout;
 
 export const MAX_TEXT_BYTES = 16 * 1024 * 1024;
 const HEAP_END = Header.heapEnd / 8;

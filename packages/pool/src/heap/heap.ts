@@ -1,12 +1,15 @@
 import { ShmError } from '@shmkit/native';
 import type { Identity } from '../file/identity.js';
-import { alignUp, Header, HEAP_START, PAGE_BYTES } from '../file/layout.js';
+import * as file from '../file/layout.js';
 import type { Memory } from '../file/memory.js';
 import { wholePages } from '../file/open.js';
 import type { Journal } from '../transaction/journal.js';
 import type { Allocator } from './allocator.js';
 import { createAllocator } from './allocators.js';
-import { Block, BLOCK_HEADER_BYTES, blockSize, blockTag, Tag, TAG_SHIFT } from './layout.js';
+import * as layout from './layout.js';
+
+const { alignUp, Header, HEAP_START, PAGE_BYTES } = file;
+const { Block, BLOCK_HEADER_BYTES, blockSize, blockTag, Tag, TAG_SHIFT } = layout;
 
 /** Committing memory takes time under the lock, so a large pool grows in steps of this size. */
 const MAX_GROWTH_BYTES = 32 * 1024 * 1024;

@@ -1,9 +1,13 @@
 // An object's version is odd from a transaction's first change to it until the commit or rollback.
 // Readers that take no lock trust what they read between two equal, even versions.
-import { fence } from '../file/fence.js';
-import { Header, REF_BYTES } from '../file/layout.js';
+import * as order from '../file/fence.js';
+import * as file from '../file/layout.js';
 import type { Memory } from '../file/memory.js';
-import { Root } from './layout.js';
+import * as layout from './layout.js';
+
+const { fence } = order;
+const { Header, REF_BYTES } = file;
+const { Root } = layout;
 
 // Indexes of words.
 const FIRST_DIRTY = Header.firstDirty / 4;
@@ -22,8 +26,8 @@ export function openVersion(memory: Memory, root: number): void {
 }
 
 export function closeVersions(memory: Memory): void {
-  const { i32 } = memory;
-  for (let root; (root = memory.ref(FIRST_DIRTY * 4)) !== 0;) {
+  const { i32, u32 } = memory;
+  for (let root; (root = u32[FIRST_DIRTY] * REF_BYTES) !== 0;) {
     memory.assertInHeap(root, Root.text, 'a changed object');
     const version = root / 4 + VERSION;
     const next = root / 4 + NEXT_DIRTY;

@@ -3,8 +3,12 @@ import { alignUp, type Memory, REF_BYTES, type SharedObject } from '@shmkit/pool
 import { MAX_FREED_SINGLY, MAX_IN_PLACE_BYTES } from '../blocks/journal-room.js';
 import { keyBytes } from '../keys/key-bytes.js';
 import { Buckets } from './buckets.js';
-import { bucketFor, hashWords, precedes } from './hash.js';
-import {
+import * as hashing from './hash.js';
+import * as layout from './layout.js';
+import { Word } from './words.js';
+
+const { bucketFor, hashWords, precedes } = hashing;
+const {
   Entry,
   keyLengthOf,
   layoutIdOf,
@@ -14,9 +18,7 @@ import {
   shapeOf,
   Table,
   valueStart,
-} from './layout.js';
-import { Word } from './words.js';
-
+} = layout;
 const { SIZE, BUCKET_COUNT, PAGES, NEXT, HASH, SHAPE, VALUE_BYTES, KEY, REF_WORDS } = Word;
 const keyWords = keyBytes.words;
 
@@ -172,9 +174,10 @@ export class HashTable {
 
   private insert(link: number, hash: number, layoutId: number, value: Uint8Array): void {
     const { object } = this;
+    const size = this.size + 1;
     object.setRef(link, this.createEntry(link, hash, layoutId, value));
-    object.setI32(object.body + Table.size, this.size + 1);
-    this.buckets.growFor(this.size);
+    object.setI32(object.body + Table.size, size);
+    this.buckets.growFor(size);
   }
 
   private overwrite(link: number, layoutId: number, value: Uint8Array): void {
