@@ -9,9 +9,10 @@ import { fill, getStep, insertRate, type Load, overwriteStep, type Store } from 
 export function openStore(
   trial: Trial,
   keys: number,
+  name = 'lmdb',
 ): Store & { database: RootDatabase<Buffer, string> } {
   const database = open<Buffer, string>({
-    path: join(trial.directory, 'lmdb'),
+    path: join(trial.directory, name),
     encoding: 'binary',
     mapSize: 2 ** 31,
     noSync: true,
@@ -37,5 +38,5 @@ export function overwrite(trial: Trial, { keys }: Load): Promise<Metrics> {
 }
 
 export function insert(trial: Trial, { keys }: Load): Metrics {
-  return insertRate(openStore(trial, 0), keys);
+  return insertRate(trial, (name) => openStore(trial, 0, name), keys);
 }

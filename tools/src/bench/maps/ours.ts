@@ -9,7 +9,8 @@ import { fill, getStep, insertRate, keyFor, type Load, overwriteStep } from './w
 const SAMPLE_BYTES = 40;
 
 const pool = Pool.open('bench');
-const map = SharedMap.open(pool, 'samples', { value: record(SampleSchema) });
+const options = { value: record(SampleSchema) };
+const map = SharedMap.open(pool, 'samples', options);
 
 /** Any number of processes may run it together. */
 export async function get(trial: Trial, { keys }: Load): Promise<Metrics> {
@@ -24,8 +25,8 @@ export function overwrite(trial: Trial, { keys }: Load): Promise<Metrics> {
   return trial.rate(overwriteStep(map, keys));
 }
 
-export function insert(_trial: Trial, { keys }: Load): Metrics {
-  return insertRate(map, keys);
+export function insert(trial: Trial, { keys }: Load): Metrics {
+  return insertRate(trial, (name) => SharedMap.open(Pool.open(name), 'samples', options), keys);
 }
 
 /** Times every `set` on the way to `keys`, and weighs the result. */

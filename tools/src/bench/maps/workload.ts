@@ -1,7 +1,6 @@
 // The keys and the order of access that every store is measured with.
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import type { Metrics } from '../harness/suite.js';
+import type { Trial } from '../harness/trial.js';
 import { checkSample, makeSample, type Sample } from '../sample.js';
 
 const BATCH = 1000;
@@ -72,15 +71,23 @@ export function overwriteStep(store: Store, count: number): () => number {
   };
 }
 
-/** Fills an empty store. The first quarter warms up; the rate is that of the rest. */
-export function insertRate(store: Store, count: number): Metrics {
-  const step = overwriteStep(store, count);
-  // Otherwise the short timed part pays for moving our own fresh keys to the old generation.
-  setFlagsFromString('--expose-gc');
-  (runInNewContext('gc') as () => void)();
-  let done = 0;
-  while (done < count / 4) done += step();
-  const [untimed, startMs] = [done, performance.now()];
-  while (done < count) done += step();
-  return { value: ((done - untimed) * 1000) / (performance.now() - startMs) };
+/** Times the filling of an empty store, growth included. It warms up by filling others. */
+export function insertRate(
+  trial: Trial,
+  openEmpty: (name: string) => Store,
+  count: number,
+): Metrics {
+  let store: Store;
+  const step = overwriteStep(
+    { get: (key) => store.get(key), set: (key, sample) => store.set(key, sample) },
+    count,
+  );
+  const warmMs = performance.now() + trial.settings.warmupMs;
+  for (let round = 0; ; round++) {
+    store = openEmpty(`round-${round}`);
+    const startMs = performance.now();
+    let done = 0;
+    while (done < count) done += step();
+    if (startMs >= warmMs) return { value: (done * 1000) / (performance.now() - startMs) };
+  }
 }

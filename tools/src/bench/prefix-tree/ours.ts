@@ -17,8 +17,12 @@ export async function get(trial: Trial, { keys }: Load): Promise<Metrics> {
   return { ...(await trial.rate(getStep(tree, keys))), overheadBytes: overheadBytes / keys };
 }
 
-export function insert(_trial: Trial, { keys }: Load): Metrics {
-  return insertRate(tree, keys);
+export function insert(trial: Trial, { keys }: Load): Metrics {
+  return insertRate(
+    trial,
+    (name) => PrefixTree.open(Pool.open(name), 'samples', { value: codec }),
+    keys,
+  );
 }
 
 export function scan(trial: Trial, { keys }: Load): Promise<Metrics> {
