@@ -46,7 +46,6 @@ export const Tlsf = { rowMap: 0, listMaps: 4, heads: 128 } as const;
 export const Raw = { byteLength: -16, seal: -8 } as const;
 export const RAW_PREFIX_BYTES = 16;
 
-// The engine folds a module's private constants, and no others.
 const { REF_BYTES } = file;
 // Indexes of words.
 const SIZE = Block.size / 4;

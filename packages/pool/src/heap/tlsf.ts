@@ -4,7 +4,6 @@ import * as boundaryTag from './boundary-tag.js';
 import { FreeLists } from './free-lists.js';
 import * as layout from './layout.js';
 
-// The engine folds a module's private constants, and looks an import up at every use.
 const { ALLOCATOR_STATE, HEAP_START, REF_BYTES } = file;
 const { BoundaryTagAllocator, PREVIOUS_SIZE, sizeFor } = boundaryTag;
 const { Block, BLOCK_HEADER_BYTES, blockSize, TAG_SHIFT, Tlsf } = layout;

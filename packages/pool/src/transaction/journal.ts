@@ -1,7 +1,6 @@
 import * as file from '../file/layout.js';
 import type { Memory } from '../file/memory.js';
 
-// The engine folds a module's private constants, and looks an import up at every use.
 const { Header, HEAP_START, JOURNAL_START, REF_BYTES } = file;
 
 /**

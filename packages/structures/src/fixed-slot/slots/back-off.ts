@@ -26,6 +26,9 @@ export function standAside(): void {
 /**
  * A caller who keeps catching up with the other side takes its cache lines at every value, and so
  * slows both. This leaves them alone for a moment, for as long as values then come in runs.
+ *
+ * An exchange's Breather decides by how many records one look found, which halves a queue's rate.
+ * This rule, in a lane, would delay the end of every short burst.
  */
 export class BackOff {
   private run = 0;
