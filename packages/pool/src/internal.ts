@@ -1,7 +1,7 @@
 // For the other shmkit packages. Not public: it may change in any release.
 export { checkAsyncWait, checkSyncWait } from '@shmkit/native/internal';
 export { POOL_OPTION_KEYS, PoolCore } from './core.js';
-export { fence, storeRelease } from './file/fence.js';
+export { fence } from './file/fence.js';
 export { alignUp, LINE_BYTES, REF_BYTES } from './file/layout.js';
 export type { Memory } from './file/memory.js';
 export { blockSize } from './heap/layout.js';

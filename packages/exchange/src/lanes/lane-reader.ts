@@ -1,4 +1,4 @@
-import { mayBlockIn, type Memory, storeRelease } from '@shmkit/pool/internal';
+import { mayBlockIn, type Memory } from '@shmkit/pool/internal';
 import type { BoundCodec, Reader } from '@shmkit/serialize/internal';
 import { Breather } from './breather.js';
 import type { Lane } from './lane.js';
@@ -53,8 +53,8 @@ export abstract class LaneReader<T> {
    */
   protected free(index: number, word: number): void {
     const { state, freed } = this.lane;
-    if (this.position < this.head) storeRelease(state, index, word);
-    else Atomics.store(state, index, word);
+    if (this.position < this.head) return freed.storeAndNotify(state, index, word);
+    Atomics.store(state, index, word);
     freed.notify();
   }
 

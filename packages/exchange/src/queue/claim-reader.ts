@@ -6,8 +6,10 @@ import { LaneReader, NONE } from '../lanes/lane-reader.js';
 import { notSynchronous } from '../lanes/drain.js';
 import { Claims } from './claims.js';
 import { dropAsDeadLetter, tryFinishDrops } from './drops.js';
-import { held, HELD, holderOf, isDropping, KIND_MASK, RETURNED, settled } from './layout.js';
+import * as layout from './layout.js';
 import { sourceName, sourceOf } from './sources.js';
+
+const { held, HELD, holderOf, isDropping, KIND_MASK, RETURNED, settled } = layout;
 
 const MAX_DELIVERIES = 2 ** 31 - 1;
 
@@ -83,8 +85,8 @@ export class ClaimReader<T> extends LaneReader<T> {
   following(): number {
     const { position } = this;
     if (this.mayHaveReturned || this.earlier !== undefined) return NONE;
-    const isKnown = (position < this.head || this.loadHead()) && this.isRecent(position);
-    return isKnown && this.claim(position) ? position : NONE;
+    if (position >= this.head && !this.loadHead()) return NONE;
+    return this.isRecent(position) && this.claim(position) ? position : NONE;
   }
 
   /** Of the record that `next` last gave. If that throws, the record goes back. */

@@ -1,6 +1,6 @@
 const scratch = new Int32Array(new SharedArrayBuffer(4));
 
-const IS_X64 = process.arch === 'x64';
+export const IS_X64 = process.arch === 'x64';
 
 /**
  * Keeps earlier loads before later loads and stores, and earlier stores before later stores, as
@@ -14,9 +14,3 @@ export const fence: () => void = IS_X64
       Atomics.store(scratch, 0, 0);
       Atomics.load(scratch, 0);
     };
-
-/** A store that other cores see after all that came before it. Later loads may overtake it. */
-export function storeRelease(words: Int32Array, index: number, value: number): void {
-  if (IS_X64) words[index] = value;
-  else Atomics.store(words, index, value);
-}

@@ -1,5 +1,7 @@
-import { fence } from '../file/fence.js';
+import * as order from '../file/fence.js';
 import type { Waker } from './waker.js';
+
+const { fence, IS_X64 } = order;
 
 /**
  * A signal in shared memory, all zeros when nobody waits:
@@ -59,13 +61,20 @@ export class Signal {
 }
 
 /**
- * A signal whose notifiers may publish with `storeRelease`, which spares them the barrier.
+ * A signal whose notifiers may publish with a plain store, which spares them the barrier.
  *
  * Such a store can still be on its way when a waiter arms and looks, while the notifier has loaded
  * the signal already: neither sees the other. So after a new mark the waiter looks once more, when
  * that store has long arrived. Every later notifier sees the mark.
  */
 export class LazySignal extends Signal {
+  /** Other cores see the store after all that came before it. Only x64 gives that for nothing. */
+  storeAndNotify(words: Int32Array, index: number, value: number): void {
+    if (IS_X64) words[index] = value;
+    else Atomics.store(words, index, value);
+    this.notify();
+  }
+
   override arm(): boolean {
     const isNew = super.arm();
     if (isNew) this.waker.lookAgainSoon();
