@@ -85,6 +85,15 @@ describe('reporting', () => {
     expect(rowsOf(result('µs', samples))[1]).toMatchObject({ ratio: '0.25x', verdict: 'missed' });
   });
 
+  it('compares the best trials too, which never decide a verdict', () => {
+    const samples = [1e6, 3e6, 9e6];
+    expect(rowsOf(result('ops/s', samples)).slice(0, 2)).toMatchObject([
+      { atBest: '9 M' },
+      { atBest: '4.5x', verdict: 'missed' },
+    ]);
+    expect(rowsOf(result('µs', samples))[1]).toMatchObject({ atBest: '2x', verdict: 'missed' });
+  });
+
   it('fills a page from several runs and leaves its prose alone', () => {
     const path = join(process.env.SHMKIT_DIR, 'page.md');
     const sections = ['chart', 'demo'].map((name) => `<!-- bench:${name} -->old<!-- /bench -->`);
@@ -94,7 +103,9 @@ describe('reporting', () => {
       { runtime: 'B', cases: [result('ops/s', [3e6])] },
     ]);
     const page = readFileSync(path, 'utf8').replace(/ +/g, ' ');
-    expect(page).toContain('| peer | ≥ 2x | 2 M ops/s | 4x, met | 2 M ops/s | 1.5x, missed |');
+    expect(page).toContain(
+      '| peer | ≥ 2x | 2 M ops/s | 4x, met | 4x | 2 M ops/s | 1.5x, missed | 1.5x |',
+    );
     expect(page).toContain('skipped: x is not installed');
     expect(page).toContain('\nprose\n');
     expect(page).not.toContain('old');

@@ -39,7 +39,9 @@ export function renderPage(path: string, runs: Results[]): void {
 }
 
 function table(suite: string, runs: Results[]): string {
-  const lines = [['Case', 'Target', ...runs.flatMap((run) => [run.runtime, 'Our lead'])]];
+  const lines = [
+    ['Case', 'Target', ...runs.flatMap((run) => [run.runtime, 'Our lead', 'At best'])],
+  ];
   for (const result of runs[0].cases.filter((each) => each.suite === suite)) {
     const rowsByRun = runs.map(({ cases }) => {
       const same = cases.find((each) => each.suite === suite && each.name === result.name);
@@ -59,6 +61,6 @@ function table(suite: string, runs: Results[]): string {
 }
 
 function cellsOf(row: Row | undefined): string[] {
-  if (!row) return ['not run', ''];
-  return [row.figure, [row.ratio, row.verdict].filter(Boolean).join(', ')];
+  if (!row) return ['not run', '', ''];
+  return [row.figure, [row.ratio, row.verdict].filter(Boolean).join(', '), row.atBest];
 }

@@ -40,9 +40,19 @@ export function median({ samples }: Figure): number | undefined {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+/** The trial that the machine disturbed least. */
+export function best({ samples }: Figure, unit: string): number | undefined {
+  if (samples.length === 0) return undefined;
+  return unit.endsWith('/s') ? Math.max(...samples) : Math.min(...samples);
+}
+
 /** How many times better ours is than `peer`; below 1 when the peer wins. */
-export function advantage(result: CaseResult, peer: Figure): number | undefined {
-  const [ours, theirs] = [median(result.ours), median(peer)];
-  if (ours === undefined || theirs === undefined) return undefined;
-  return result.unit.endsWith('/s') ? ours / theirs : theirs / ours;
+export function advantage(
+  { ours, unit }: CaseResult,
+  peer: Figure,
+  valueOf: (figure: Figure, unit: string) => number | undefined = median,
+): number | undefined {
+  const [ourValue, theirValue] = [valueOf(ours, unit), valueOf(peer, unit)];
+  if (ourValue === undefined || theirValue === undefined) return undefined;
+  return unit.endsWith('/s') ? ourValue / theirValue : theirValue / ourValue;
 }

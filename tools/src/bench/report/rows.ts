@@ -1,4 +1,4 @@
-import { advantage, type CaseResult, type Figure, median } from './results.js';
+import { advantage, best, type CaseResult, type Figure, median } from './results.js';
 
 /** One contender's line of a table, as text. */
 export interface Row {
@@ -6,6 +6,8 @@ export interface Row {
   figure: string;
   range: string;
   ratio: string;
+  /** Our best trial, or on a peer's line its ratio to the peer's best. */
+  atBest: string;
   target: string;
   verdict: '' | 'met' | 'missed';
 }
@@ -15,6 +17,8 @@ export function rowsOf(result: CaseResult): Row[] {
   const { ours, atMost, unit } = result;
   const first = rowOf(ours, unit);
   const value = median(ours);
+  const bestValue = best(ours, unit);
+  if (bestValue !== undefined) first.atBest = formatScaled(bestValue);
   if (atMost !== undefined) {
     first.target = `≤ ${formatFigure(atMost, unit)}`;
     if (value !== undefined) first.verdict = value <= atMost ? 'met' : 'missed';
@@ -23,6 +27,8 @@ export function rowsOf(result: CaseResult): Row[] {
     const row = rowOf(peer, unit);
     const ratio = advantage(result, peer);
     if (ratio !== undefined) row.ratio = `${formatNumber(ratio)}x`;
+    const bestRatio = advantage(result, peer, best);
+    if (bestRatio !== undefined) row.atBest = `${formatNumber(bestRatio)}x`;
     if (peer.target !== undefined) {
       row.target = `≥ ${formatNumber(peer.target)}x`;
       if (ratio !== undefined) row.verdict = ratio >= peer.target ? 'met' : 'missed';
@@ -42,6 +48,7 @@ function rowOf(figure: Figure, unit: string): Row {
     figure: value === undefined ? absence : formatFigure(value, unit),
     range: samples.length > 1 ? ends.map(formatScaled).join(' to ') : '',
     ratio: '',
+    atBest: '',
     target: '',
     verdict: '',
   };
