@@ -14,10 +14,11 @@ test.each([
   expect(await child.next()).toEqual([]);
 });
 
+// The limit leaves room for the module loader, which opens many files at once.
 test('a commit is not reported as failed when no descriptor is left to wake a waiter', async () => {
   const child = startChild(EXHAUSTED, ['descriptors'], {
     execPath: '/bin/sh',
-    execArgv: ['-c', 'ulimit -n 64 && exec "$0" "$@"', process.execPath],
+    execArgv: ['-c', 'ulimit -n 512 && exec "$0" "$@"', process.execPath],
   });
   expect(await child.next()).toEqual([]);
 });

@@ -74,7 +74,7 @@ test('after traffic and timeouts, idle waits share one timer and idle handles ne
 test('a sender with no descriptor left for a doorbell sends once, and its reader still wakes', async () => {
   const some = kindsWith('waits', 'values');
   const waits = some.map((kind) => opened(kind, { role: 'reader' }).wait());
-  const sender = startPeer(through('prlimit', '--nofile=256'));
+  const sender = startPeer(through('prlimit', '--nofile=512'));
   await sender.ask('open', some, { role: 'writer' });
   await expect
     .poll(() => readdirSync(pathOf('.')).length, { timeout: 30_000 })
