@@ -68,6 +68,7 @@ export class StoredValues<T, Input = T> {
       }
     }
     this.layoutId = object.layouts.intern(codec.layout);
+    this.readerFor(this.layoutId); // Now, since looking a layout up can mean waiting for the lock.
     const isSmall = codec.size !== undefined && codec.size <= MAX_PEEKED_BYTES;
     this.peek = codec.readsPurely && isSmall ? codec.reader(codec.layout) : undefined;
   }
