@@ -33,11 +33,6 @@ export class Signal {
     if (this.words[0] !== 0) this.ringAll();
   }
 
-  /** For a change made with plain stores: it adds the barrier. */
-  notifyAfterPlainStores(): void {
-    if (Atomics.or(this.words, 0, 0) !== 0) this.ringAll();
-  }
-
   /** Says whether the mark is new. */
   arm(): boolean {
     const { slot } = this.waker;
