@@ -105,6 +105,8 @@ describe('transactions', () => {
   it('grow the pool under a survivor', async () => {
     const { after } = await onLedger([], (ledger) => ledger.push(200 * KIB), {
       survivor: ({ pool }) => openLedger(pool),
+      // A write, since a read would follow the growth before it came to the rollback.
+      recover: (_, ledger) => ledger.move(0),
       observe: (_, ledger) => ledger.count(),
       reuse: (_, ledger) => ledger.push(200 * KIB),
     });
