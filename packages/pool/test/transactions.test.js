@@ -2,8 +2,10 @@ import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
+import { Doorbell } from '@shmkit/native/internal';
+import { PATROL_MS } from '@shmkit/pool/internal';
 import { seededRandom } from '@shmkit/tools/testing';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { openLedger } from './fixtures/ledger.js';
 import { coded, openPool, PEER, startPeer } from './fixtures/support.js';
 
@@ -62,6 +64,22 @@ test('a paused holder keeps the lock and is named; a killed one is rolled back',
   await holder.kill();
   expect(ledger.balances()).toEqual([0, 0]);
   expect(pool.verify()).toEqual([]);
+});
+
+test('a writer looks for the death of the holder soon at first, then once a patrol', async () => {
+  const ledger = openLedger(openPool({ lockTimeoutMs: 150 }));
+  await startPeer('hold').next();
+  const napsMs = [];
+  let nowMs = 0;
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => (nowMs += 2 ** -7));
+  const nap = vi.spyOn(Doorbell.prototype, 'waitSync').mockImplementation((timeoutMs) => {
+    napsMs.push(timeoutMs);
+    nowMs += timeoutMs;
+    return false;
+  });
+  onTestFinished(() => [clock, nap].forEach((spy) => spy.mockRestore()));
+  expect(() => ledger.move(1)).toThrow(coded('ERR_SHM_TIMEOUT'));
+  expect(napsMs).toEqual([1, 2, 4, 8, 16, 32, PATROL_MS, PATROL_MS, 7]);
 });
 
 test("a dead holder's successor in its slot does not make it look alive", async () => {

@@ -53,7 +53,7 @@ test.each([{ timeoutMs: -1 }, { timeoutMs: NaN }, { timeout: 5 }, { signal: null
   },
 );
 
-// Were wake-ups lost, each would cost a patrol of 50 ms, and the test would run out of time.
+// Were wake-ups lost, each would cost a patrol, and the test would run out of time.
 test('parked processes wake each other', async () => {
   const pool = openPool();
   const [ping, pong] = ['ping', 'pong'].map((name) => openLedger(pool, name, { wait: 'park' }));

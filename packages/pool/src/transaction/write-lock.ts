@@ -89,7 +89,8 @@ export class WriteLock {
       if (!lockMode.mayBlock) throw this.busy;
       const leftMs = startMs + this.timeoutMs - nowMs;
       if (leftMs <= 0) throw this.timeoutError();
-      this.park(holder, Math.min(leftMs, nowMs - startMs > STARVED_MS ? PATROL_MS : STARVED_MS));
+      // A holder that dies rings nobody. The naps double, so a short wait for one ends soon after.
+      this.park(holder, Math.min(leftMs, Math.max(STARVED_MS, nowMs - startMs), PATROL_MS));
     }
   }
 
