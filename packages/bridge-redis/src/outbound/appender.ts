@@ -2,10 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describeValue } from '@shmkit/exchange/internal';
 import type { Session } from '../bridge.js';
 import type { Argument, Connection, Link } from '../redis/link.js';
-import { digestOf, packRecords } from '../stream/entries.js';
-import { layoutsKey, LENGTH_BYTES } from '../stream/layout.js';
+import { digestOf } from '../stream/entries.js';
+import { layoutsKey } from '../stream/layout.js';
 import { APPEND, LAYOUT_MISSING } from '../stream/scripts.js';
 import type { Run } from './batch.js';
+import { packRuns } from './pack-runs.js';
 
 const MAX_FULL_POLL_MS = 200;
 const REPORT_FULL_EVERY_MS = 60_000;
@@ -63,17 +64,13 @@ export class Appender {
     const { maxEntries, groups } = this.limits;
     if (connection !== this.connection) this.digests.clear();
     this.connection = connection;
+    const { sources, entries } = packRuns(runs);
     for (;;) {
       const values: Argument[] = [String(maxEntries), String(groups.length), ...groups];
-      const records: Buffer[] = [];
-      for (const { messages, byteLength } of runs) {
-        const { layout, producerId, id } = messages[0];
-        const digest = this.digests.get(layout) ?? (await this.store(connection, layout));
-        const packedBytes = byteLength + messages.length * LENGTH_BYTES;
-        values.push(digest, producerId, String(id), String(packedBytes));
-        for (const { bytes } of messages) records.push(bytes);
+      for (const { layout, producerId } of sources) {
+        values.push(this.digests.get(layout) ?? (await this.store(connection, layout)), producerId);
       }
-      values.push(packRecords(records));
+      values.push(String(runs.length), entries);
       const count = await connection.evaluate<number>(APPEND, this.keys, values);
       if (count !== LAYOUT_MISSING) return count;
       this.digests.clear();

@@ -20,13 +20,14 @@ export function packRecords(records: readonly Uint8Array[]): Buffer {
   const packed = Buffer.allocUnsafe(
     records.reduce((sum, bytes) => sum + LENGTH_BYTES + bytes.length, 0),
   );
-  let offset = 0;
-  for (const bytes of records) {
-    offset = packed.writeUInt32LE(bytes.length, offset);
-    packed.set(bytes, offset);
-    offset += bytes.length;
-  }
+  records.reduce((offset, bytes) => packRecord(bytes, packed, offset), 0);
   return packed;
+}
+
+/** Gives the offset after it. */
+export function packRecord(bytes: Uint8Array, packed: Buffer, offset: number): number {
+  packed.set(bytes, packed.writeUInt32LE(bytes.length, offset));
+  return offset + LENGTH_BYTES + bytes.length;
 }
 
 export function fieldsOf({ digest, producerId, firstId, records }: Parcel): Argument[] {

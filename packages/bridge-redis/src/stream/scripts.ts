@@ -43,9 +43,12 @@ export const LAYOUT_MISSING = -1;
 
 /**
  * KEYS: the stream, its layouts. ARGV: the most entries that it may hold; a count, and that many
- * groups that must exist; then for each entry its digest, producer, first id and the length of its
- * records; last, the records of all, as one string because the client writes each Buffer by itself.
- * Adds the entries from the first for as long as there is room, and returns how many.
+ * groups that must exist; sources, each a digest and a producer; a count, and that many entries in one
+ * string, because every argument costs time in the client and in Redis.
+ *
+ * An entry there is the number of its source (u16), its first id as text that a zero byte ends, the
+ * length of its records (u32), and they. Adds entries from the first for as long as there is room,
+ * and returns how many.
  */
 export const APPEND = `${PRELUDE}
 local limit, first = tonumber(ARGV[1]), tonumber(ARGV[2]) + 3
@@ -56,23 +59,23 @@ end
 for at = 3, first - 1 do
   if not known[ARGV[at]] then redis.call('XGROUP', 'CREATE', stream, ARGV[at], '0', 'MKSTREAM') end
 end
-for at = first, #ARGV - 1, 4 do
-  if (at == first or ARGV[at] ~= ARGV[at - 4]) and redis.call('HEXISTS', KEYS[2], ARGV[at]) == 0 then
+for at = first, #ARGV - 2, 2 do
+  if (at == first or ARGV[at] ~= ARGV[at - 2]) and redis.call('HEXISTS', KEYS[2], ARGV[at]) == 0 then
     return ${LAYOUT_MISSING}
   end
 end
-local count = (#ARGV - first) / 4
+local count = tonumber(ARGV[#ARGV - 1])
 if redis.call('XLEN', stream) + count > limit then
   trim()
   count = math.max(0, math.min(count, limit - redis.call('XLEN', stream)))
 end
-local records, stop = ARGV[#ARGV], 0
-for at = first, first + 4 * count - 1, 4 do
-  local start = stop + 1
-  stop = stop + tonumber(ARGV[at + 3])
-  redis.call('XADD', stream, '*', '${Field.format}', '${FORMAT}', '${Field.layout}', ARGV[at],
-    '${Field.producer}', ARGV[at + 1], '${Field.firstId}', ARGV[at + 2],
-    '${Field.records}', records:sub(start, stop))
+local call, read, argv, entries, offset = redis.call, struct.unpack, ARGV, ARGV[#ARGV], 1
+for _ = 1, count do
+  local source, id, records, after = read('<I2sI4c0', entries, offset)
+  local at = first + 2 * source
+  call('XADD', stream, '*', '${Field.format}', '${FORMAT}', '${Field.layout}', argv[at],
+    '${Field.producer}', argv[at + 1], '${Field.firstId}', id, '${Field.records}', records)
+  offset = after
 end
 return count`;
 
