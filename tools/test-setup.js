@@ -1,10 +1,10 @@
 // Gives every test a private SHMKIT_DIR, and ends the processes it started.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { killChildren, scratchRoot } from '@shmkit/tools/testing';
-import { afterAll, afterEach, beforeEach } from 'vitest';
+import { killChildren } from '@shmkit/tools/testing';
+import { afterEach, beforeEach, inject } from 'vitest';
 
-const root = mkdtempSync(join(scratchRoot(), 'shmkit-test-'));
+const root = mkdtempSync(join(inject('scratch'), 'f-'));
 process.env.SHMKIT_DIR = root;
 
 beforeEach(() => {
@@ -18,5 +18,3 @@ afterEach(async () => {
   }
   process.env.SHMKIT_DIR = root;
 });
-
-afterAll(() => rmSync(root, { recursive: true, force: true }));
