@@ -163,7 +163,7 @@ test('a waiting consumer frees the lane of a producer that is gone', async () =>
   expect(problems()).toEqual([]);
 });
 
-// Were wake-ups lost, each would cost a patrol of 50 ms, and the test would run out of time.
+// Were wake-ups lost, each would cost a patrol, and the test would run out of time.
 test.each(['adaptive', 'park'])('no wake-up is lost with wait: %s', async (wait) => {
   const count = 10_000;
   const producer = openProducer({ wait, capacity: 1 });

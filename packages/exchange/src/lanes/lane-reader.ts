@@ -7,6 +7,9 @@ import { VARIABLE } from './layout.js';
 /** What `next` gives when the lane has nothing. */
 export const NONE = -1;
 
+/** A few microseconds' worth. */
+const LOOKS_PER_WATCH = 256;
+
 /** One reader's place in one lane. Make it inside `read`. */
 export abstract class LaneReader<T> {
   /** The layout that the lane's records are in. */
@@ -34,6 +37,12 @@ export abstract class LaneReader<T> {
 
   /** The position of the next record for this reader, or NONE. */
   abstract next(): number;
+
+  /** Spins for a moment, unless or until there is a record that we have not looked at. */
+  watch(): void {
+    let looks = LOOKS_PER_WATCH;
+    while (this.position >= this.head && !this.loadHead() && --looks > 0);
+  }
 
   /** Throws when the record is in a layout, or holds a value, that our codec cannot represent. */
   decode(position: number): T {

@@ -53,14 +53,15 @@ export class LaneWriter {
     return this.position < this.limit || this.findSlots();
   }
 
-  takeSlot(): void {
-    this.position++;
+  /** Gives its offset. */
+  takeSlot(): number {
+    return this.lane.slotAt(this.position++);
   }
 
   /** The offset at which to put the next record's bytes, or NO_ROOM. A trailer needs an arena. */
   reserve(byteLength: number, trailerBytes = 0): number {
     const { arena, position } = this;
-    if (arena === undefined) return this.hasSlot() ? this.lane.slotAt(this.position++) : NO_ROOM;
+    if (arena === undefined) return this.hasSlot() ? this.takeSlot() : NO_ROOM;
     if (byteLength > MAX_VALUE_BYTES) {
       throw new ShmError(
         'ERR_SHM_LIMIT',
@@ -72,7 +73,7 @@ export class LaneWriter {
     const room = byteLength + trailerBytes;
     const payload = arena.take(room, position, this.tail) || this.findBytes(arena, room);
     if (payload === NO_ROOM) return NO_ROOM;
-    const slot = this.lane.slotAt(this.position++);
+    const slot = this.takeSlot();
     const { u32, f64 } = this.memory;
     u32[(slot + Descriptor.payload) / 4] = payload / REF_BYTES;
     u32[(slot + Descriptor.byteLength) / 4] = byteLength;

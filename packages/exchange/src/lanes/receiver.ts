@@ -2,6 +2,7 @@ import { hasCode } from '@shmkit/native/internal';
 import type { SyncWaitOptions, WaitOptions } from '@shmkit/pool';
 import {
   afterTurn,
+  checkSyncWait,
   mustYield,
   paced,
   PENDING,
@@ -26,6 +27,7 @@ export function isEnd(error: unknown): boolean {
 
 /** The way to most records of a lane: the same as `take`, but it needs no lock and no waiter. */
 export interface Shortcut<R> {
+  readonly rotation: { watch(): void };
   /** The position of a record that the caller must now take. Negative when only `take` can tell. */
   following(): number;
   takeAt(position: number): R;
@@ -35,19 +37,21 @@ export interface Shortcut<R> {
 export class Receiver<R> {
   readonly waitable: Waitable<R>;
   readonly waiter: Waiter<R>;
+  private readonly spins: boolean;
   private steps: Waiter<Step<R>, Loop> | undefined;
 
   constructor(
     readonly hub: Hub,
-    private readonly take: () => R | Pending,
+    readonly take: () => R | Pending,
     patrol?: () => void,
     private readonly shortcut?: Shortcut<R>,
   ) {
     const signals = [hub.readable];
+    this.spins = hub.waitMode === 'spin';
     this.waitable = {
       ordered: true,
       describe: () => `a record from ${hub.object.label}`,
-      attempt: () => this.attempt(),
+      attempt: take,
       signals: () => signals,
       patrol,
     };
@@ -69,7 +73,9 @@ export class Receiver<R> {
 
   waitSync(options: SyncWaitOptions | undefined): R {
     const { shortcut } = this;
-    if (shortcut !== undefined && options === undefined) {
+    if (shortcut !== undefined) {
+      // An answer that comes within the watch need not find its way back through the waiter.
+      if (checkSyncWait(options) > 0 && this.spins) shortcut.rotation.watch();
       const position = shortcut.following();
       if (position >= 0) return shortcut.takeAt(position);
     }
@@ -89,7 +95,7 @@ export class Receiver<R> {
       attempt: (loop) => {
         if (loop.isLeft) return DONE;
         try {
-          const value = this.attempt();
+          const value = this.take();
           return value === PENDING ? PENDING : { value, done: false };
         } catch (error) {
           if (isEnd(error)) return DONE;
@@ -123,14 +129,5 @@ export class Receiver<R> {
       [Symbol.asyncIterator]: () => iterator,
     };
     return iterator;
-  }
-
-  private attempt(): R | Pending {
-    const { shortcut } = this;
-    if (shortcut !== undefined) {
-      const position = shortcut.following();
-      if (position >= 0) return shortcut.takeAt(position);
-    }
-    return this.take();
   }
 }

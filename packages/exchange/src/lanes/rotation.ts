@@ -51,6 +51,12 @@ export class Rotation<R extends LaneReader<unknown>> {
     return (this.isSole || this.turnLeft-- > 0) && this.hub.recentEpoch === this.epoch;
   }
 
+  /** Spins for a moment on the only lane. With several, that would keep the others waiting. */
+  watch(): void {
+    this.hub.object.assertUsable();
+    if (this.isSole) this.current.watch();
+  }
+
   /** The next record comes from the next lane that has one. */
   endTurn(): void {
     this.turnLeft = 0;

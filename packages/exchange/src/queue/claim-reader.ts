@@ -1,9 +1,9 @@
 import { LockBusy } from '@shmkit/pool/internal';
 import type { BoundCodec } from '@shmkit/serialize/internal';
 import type { Hub } from '../hub/hub.js';
+import { notSynchronous } from '../lanes/drain.js';
 import type { Lane } from '../lanes/lane.js';
 import { LaneReader, NONE } from '../lanes/lane-reader.js';
-import { notSynchronous } from '../lanes/drain.js';
 import { Claims } from './claims.js';
 import { dropAsDeadLetter, tryFinishDrops } from './drops.js';
 import * as layout from './layout.js';

@@ -1,6 +1,5 @@
 import { checkOptions } from '@shmkit/native/internal';
 import type { SyncWaitOptions, WaitOptions } from '@shmkit/pool';
-import { PENDING } from '@shmkit/pool/internal';
 import type { Codec } from '@shmkit/serialize';
 import { bindCodec, type BoundCodec } from '@shmkit/serialize/internal';
 import { Viewer } from '../frames/viewer.js';
@@ -29,7 +28,6 @@ const OPTION_KEYS = [...ENDPOINT_OPTION_KEYS, 'maxDeliveries'];
  */
 export class Consumer<T> extends ExchangeEndpoint<T> implements AsyncIterable<Message<T>> {
   readonly #intake: Intake<T>;
-  readonly #viewer: Viewer<T>;
   readonly #messages: Receiver<Message<T>>;
   readonly #borrowed: Receiver<BorrowedMessage<T>>;
 
@@ -43,11 +41,11 @@ export class Consumer<T> extends ExchangeEndpoint<T> implements AsyncIterable<Me
     super(name, hub, bound);
     const intake = new Intake(hub, bound, maxDeliveries);
     const patrol = (): void => intake.patrol();
-    this.#viewer = new Viewer(hub.object, codec);
+    const viewer = new Viewer(hub.object, codec);
     this.#intake = intake;
     this.#messages = new Receiver(hub, () => intake.take(), patrol, intake);
     makeSelectable(this, this.#messages);
-    this.#borrowed = new Receiver(hub, () => intake.takeInPlace(this.#viewer), patrol);
+    this.#borrowed = new Receiver(hub, () => intake.takeInPlace(viewer), patrol);
   }
 
   /** Joins the exchange `name` as a consumer, creating it if need be. */
@@ -65,7 +63,7 @@ export class Consumer<T> extends ExchangeEndpoint<T> implements AsyncIterable<Me
   tryReceive(): Message<T> | undefined {
     const intake = this.#intake;
     const position = intake.following();
-    return position < 0 ? intake.poll() : intake.takeAt(position);
+    return position < 0 ? intake.poll(this.#messages.take) : intake.takeAt(position);
   }
 
   /** The next record, when there is one. */
@@ -89,10 +87,7 @@ export class Consumer<T> extends ExchangeEndpoint<T> implements AsyncIterable<Me
 
   /** The next record in place, or `undefined`. Its bytes stay as they are until `ack` or `nack`. */
   tryBorrow(): BorrowedMessage<T> | undefined {
-    const intake = this.#intake;
-    let message = intake.takeInPlace(this.#viewer);
-    if (message === PENDING && intake.patrolIfDue()) message = intake.takeInPlace(this.#viewer);
-    return message === PENDING ? undefined : message;
+    return this.#intake.poll(this.#borrowed.take);
   }
 
   /** Like `tryBorrow`, but waits for a record. */

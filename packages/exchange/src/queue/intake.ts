@@ -9,10 +9,10 @@ import { lanesOf, RETIRE_EVERY_MS } from '../lanes/lane-list.js';
 import { NONE } from '../lanes/lane-reader.js';
 import type { Shortcut } from '../lanes/receiver.js';
 import { Rotation } from '../lanes/rotation.js';
-import { openClaimReader } from './relayed-reader.js';
 import { type BorrowedMessage, HeldInPlace } from './borrowed-message.js';
 import type { ClaimReader, RecordHandler } from './claim-reader.js';
 import { HeldRecord, type Message } from './message.js';
+import { openClaimReader } from './relayed-reader.js';
 import { isSpent, retireSpentLanes, tryRetireSpentLanes } from './upkeep.js';
 
 /** How one consumer gets records: from every lane in turn, and from consumers that have died. */
@@ -74,11 +74,11 @@ export class Intake<T> implements Shortcut<Message<T>> {
     return position === NONE ? PENDING : this.takeAt(position);
   }
 
-  /** `take`, for a caller that does not wait. */
-  poll(): Message<T> | undefined {
-    let message = this.take();
-    if (message === PENDING && this.patrolIfDue()) message = this.take();
-    return message === PENDING ? undefined : message;
+  /** Calls `take` for a caller that does not wait, and so may be the first for a long time. */
+  poll<R>(take: () => R | Pending): R | undefined {
+    let taken = take();
+    if (taken === PENDING && this.patrolIfDue()) taken = take();
+    return taken === PENDING ? undefined : taken;
   }
 
   takeInPlace(viewer: Viewer<T>): BorrowedMessage<T> | Pending {
@@ -113,16 +113,6 @@ export class Intake<T> implements Shortcut<Message<T>> {
     return count;
   }
 
-  /**
-   * For a poll that has found nothing. It may be the first for a long time, which `claim` cannot
-   * tell without the clock. Says whether another look is worthwhile.
-   */
-  patrolIfDue(): boolean {
-    const isDue = this.patrolTicker.isDueNow();
-    if (isDue) this.patrol();
-    return isDue;
-  }
-
   /** Looks for what dead peers have left. */
   patrol(): void {
     const { hub, rotation } = this;
@@ -132,6 +122,13 @@ export class Intake<T> implements Shortcut<Message<T>> {
     if (this.retireTicker.isDueNow() && rotation.readers.some(({ lane }) => isSpent(lane))) {
       tryRetireSpentLanes(hub);
     }
+  }
+
+  /** Always asks the clock, which `claim` does only now and then. Says whether it patrolled. */
+  private patrolIfDue(): boolean {
+    const isDue = this.patrolTicker.isDueNow();
+    if (isDue) this.patrol();
+    return isDue;
   }
 
   private lookAround(): void {

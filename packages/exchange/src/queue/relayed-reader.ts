@@ -2,8 +2,8 @@ import type { BoundCodec } from '@shmkit/serialize/internal';
 import type { Hub } from '../hub/hub.js';
 import type { Lane } from '../lanes/lane.js';
 import { NONE } from '../lanes/lane-reader.js';
-import { ClaimReader } from './claim-reader.js';
 import { isRelayed, Origin } from '../lanes/origins.js';
+import { ClaimReader } from './claim-reader.js';
 
 /** Gives each record the producer and the id that it was first sent with. */
 class RelayedReader<T> extends ClaimReader<T> {

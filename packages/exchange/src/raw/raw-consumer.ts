@@ -5,14 +5,14 @@ import { Endpoint } from '../hub/endpoint.js';
 import { type Hub, openHub } from '../hub/hub.js';
 import { ENDPOINT_OPTION_KEYS, type EndpointOptions } from '../hub/options.js';
 import { NONE } from '../lanes/lane-reader.js';
+import { isRelayed } from '../lanes/origins.js';
 import { Receiver } from '../lanes/receiver.js';
 import { ClaimReader } from '../queue/claim-reader.js';
 import { Intake } from '../queue/intake.js';
 import { exchangeKind } from '../queue/kind.js';
 import { type Delivery, HeldRecord } from '../queue/message.js';
-import { anyLayoutCodec } from './codecs.js';
-import { isRelayed } from '../lanes/origins.js';
 import { openClaimReader } from '../queue/relayed-reader.js';
+import { anyLayoutCodec } from './codecs.js';
 
 export interface RawConsumerOptions extends EndpointOptions {
   /** Leaves the records that a `Relay` brought to other consumers. */
@@ -47,6 +47,10 @@ class RawRecord extends HeldRecord<Buffer, undefined> implements RawMessage {
 
 class SkippingReader<T> extends ClaimReader<T> {
   override next(): number {
+    return NONE;
+  }
+
+  override following(): number {
     return NONE;
   }
 }
