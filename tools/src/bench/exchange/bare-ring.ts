@@ -1,80 +1,127 @@
-// What JavaScript itself costs, with no exchange: the floors under two of our figures.
+// The floor under the exchange's figures: the least that JavaScript must do to answer the same calls.
+import { performance } from 'node:perf_hooks';
 import { Segment } from '@shmkit/native';
+import { record } from '@shmkit/serialize';
 import { bindCodec, type Region, regionOf } from '@shmkit/serialize/internal';
-import type { Metrics, Trial } from '../harness/index.js';
-import { checkSample, makeSample, type Sample } from '../sample.js';
-import { codec, STEP } from './streaming.js';
+import { type Sample, SampleSchema } from '../sample.js';
+
+const { write, reader, layout, size = 0 } = bindCodec(record(SampleSchema));
+const read = reader(layout);
 
 const CAPACITY = 4096;
+const MASK = CAPACITY - 1;
+const QUARTER = CAPACITY / 4;
+/** Indexes of words. A claim word is HELD, or names the lap that its slot is ready for. */
 const HEAD = 0;
-const SLOTS = 128;
+const CLAIMS = 32;
+const HELD = -1;
+const SLOTS = (CLAIMS + CAPACITY) * 4;
 
-const { write, reader } = bindCodec(codec);
-const read = reader(codec.layout);
+const slotAt = (position: number): number => SLOTS + (position & MASK) * size;
+const lapOf = (position: number): number => position & ~MASK;
 
-/** One end of a ring for one record at a time: no claims, acknowledgements, parking or recovery. */
-class BareRing {
+class BareMessage {
+  constructor(
+    readonly value: Sample,
+    private readonly words: Int32Array,
+    private readonly position: number,
+  ) {}
+
+  ack(): void {
+    this.words[CLAIMS + (this.position & MASK)] = lapOf(this.position) + CAPACITY;
+  }
+}
+
+/**
+ * One end of a ring whose records are validated, claimed, decoded and acknowledged. That is all: it has
+ * one writer and one reader, always spins, never lets the event loop turn, and survives no kill.
+ */
+export class BareRing {
   /** Stored only so that the compiler keeps the loads. */
   fetched = 0;
   private readonly segment: Segment;
   private readonly region: Region;
   private readonly words: Int32Array;
   private position = 0;
+  private head = 0;
+  private limit = CAPACITY;
 
-  constructor(name: string) {
-    this.segment = Segment.open(name, { size: SLOTS + CAPACITY * codec.size });
+  /** `restMs` passes before each look at the other end, which a stream gains from and a round trip does not. */
+  constructor(
+    name: string,
+    private readonly restMs: number,
+  ) {
+    this.segment = Segment.open(name, { size: SLOTS + CAPACITY * size });
     this.region = regionOf(this.segment.buffer);
     this.words = new Int32Array(this.segment.buffer);
   }
 
-  put(sample: Sample): void {
-    write(sample, this.region, this.slot);
+  trySend(sample: Sample): boolean {
+    if (this.position === this.limit && !this.findRoom()) return false;
+    write(sample, this.region, slotAt(this.position));
     Atomics.store(this.words, HEAD, ++this.position);
+    return true;
   }
 
-  take(): Sample {
-    const { region, slot } = this;
-    do this.fetched = region.bytes[slot] | region.bytes[slot + codec.size - 1];
-    while (Atomics.load(this.words, HEAD) === this.position);
-    this.position++;
-    return read(region, slot, codec.size);
+  sendSync(sample: Sample): number {
+    while (!this.trySend(sample));
+    return this.position;
   }
 
-  private get slot(): number {
-    return SLOTS + (this.position % CAPACITY) * codec.size;
+  send(sample: Sample): Promise<number> {
+    return Promise.resolve(this.sendSync(sample));
   }
-}
 
-export async function echo(trial: Trial): Promise<void> {
-  const [ping, pong] = [new BareRing('ping'), new BareRing('pong')];
-  await trial.ready();
-  await trial.forever(() => {
-    for (let i = 0; i < 256; i++) pong.put(ping.take());
-    return 256;
-  });
-}
+  tryReceive(): BareMessage | undefined {
+    return this.hasRecord() ? this.take() : undefined;
+  }
 
-export async function ping(trial: Trial): Promise<Metrics> {
-  const [ping, pong] = [new BareRing('ping'), new BareRing('pong')];
-  let sequence = 0;
-  await trial.ready();
-  return trial.latency(() => {
-    ping.put(makeSample(sequence));
-    checkSample(pong.take(), sequence++);
-  });
-}
+  receiveSync(): BareMessage {
+    while (!this.hasRecord());
+    return this.take();
+  }
 
-/** One process makes each record, and checks it after a turn of `for await`. */
-export function readyPromises(trial: Trial): Promise<Metrics> {
-  let [made, seen] = [0, 0];
-  const next = (): Promise<IteratorResult<Sample>> =>
-    Promise.resolve({ value: makeSample(made++), done: false });
-  const samples = { [Symbol.asyncIterator]: () => ({ next }) };
-  return trial.rate(async () => {
-    for await (const sample of samples) {
-      checkSample(sample, seen);
-      if (++seen % STEP === 0) break;
+  receive(): Promise<BareMessage> {
+    return Promise.resolve(this.receiveSync());
+  }
+
+  [Symbol.asyncIterator](): AsyncIterator<BareMessage> {
+    return { next: () => Promise.resolve({ value: this.receiveSync(), done: false }) };
+  }
+
+  private take(): BareMessage {
+    const { words } = this;
+    const position = this.position++;
+    const lap = lapOf(position);
+    if (Atomics.compareExchange(words, CLAIMS + (position & MASK), lap, HELD) !== lap) {
+      throw new Error(`Record ${position} was claimed already`);
     }
-    return STEP;
-  });
+    return new BareMessage(read(this.region, slotAt(position), size), words, position);
+  }
+
+  private hasRecord(): boolean {
+    return this.position < this.head || this.findRecords();
+  }
+
+  private findRecords(): boolean {
+    const { bytes } = this.region;
+    const slot = slotAt(this.position);
+    this.rest();
+    this.fetched = bytes[slot] | bytes[slot + size - 1];
+    this.head = Atomics.load(this.words, HEAD);
+    return this.position < this.head;
+  }
+
+  private findRoom(): boolean {
+    const last = this.limit + QUARTER - 1;
+    const isFree = Atomics.load(this.words, CLAIMS + (last & MASK)) === lapOf(last);
+    if (isFree) this.limit += QUARTER;
+    else this.rest();
+    return isFree;
+  }
+
+  private rest(): void {
+    if (this.restMs === 0) return;
+    for (const endMs = performance.now() + this.restMs; performance.now() < endMs;);
+  }
 }

@@ -40,13 +40,3 @@ export const cppRingWithBackOff: Contender = {
   name: 'C++ ring whose reader backs off 10 µs',
   roles: [cpp('exchange/ring.cpp', ['10'])],
 };
-
-export const bareRings: Contender = {
-  name: 'two Node.js processes bouncing it through bare rings',
-  roles: [background(node('exchange/floors.js', 'echo')), node('exchange/floors.js', 'ping')],
-};
-
-export const readyPromises: Contender = {
-  name: '`for await` alone, in one process',
-  roles: [node('exchange/floors.js', 'readyPromises')],
-};

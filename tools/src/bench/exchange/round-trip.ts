@@ -1,18 +1,30 @@
 // A record goes out through one exchange and comes back through another.
 import { Consumer, Producer } from '@shmkit/exchange';
 import type { Metrics, Trial } from '../harness/index.js';
-import { checkSample, makeSample } from '../sample.js';
+import { checkSample, makeSample, type Sample } from '../sample.js';
+import { BareRing } from './bare-ring.js';
 import { codec } from './streaming.js';
 
 export interface Waiting {
   /** Left out for the default. */
   wait?: 'park' | 'spin';
   calls: 'sync' | 'promises';
+  /** Makes the same calls on bare rings. */
+  bare?: boolean;
 }
 
-export async function echo(trial: Trial, { wait, calls }: Waiting): Promise<void> {
-  const consumer = Consumer.open('ping', codec, { wait });
-  const producer = Producer.open('pong', codec, { wait });
+function openEnds(
+  from: string,
+  to: string,
+  { wait, bare }: Waiting,
+): [Consumer<Sample>, Producer<Sample>] | [BareRing, BareRing] {
+  if (bare) return [new BareRing(from, 0), new BareRing(to, 0)];
+  return [Consumer.open(from, codec, { wait }), Producer.open(to, codec, { wait })];
+}
+
+export async function echo(trial: Trial, waiting: Waiting): Promise<void> {
+  const [consumer, producer] = openEnds('ping', 'pong', waiting);
+  const { calls } = waiting;
   await trial.ready();
   await trial.forever(async () => {
     for (let i = 0; i < 256; i++) {
@@ -25,9 +37,8 @@ export async function echo(trial: Trial, { wait, calls }: Waiting): Promise<void
   });
 }
 
-export async function ping(trial: Trial, { wait, calls }: Waiting): Promise<Metrics> {
-  const producer = Producer.open('ping', codec, { wait });
-  const consumer = Consumer.open('pong', codec, { wait });
+export async function ping(trial: Trial, waiting: Waiting): Promise<Metrics> {
+  const [consumer, producer] = openEnds('pong', 'ping', waiting);
   let sequence = 0;
 
   function blocking(): void {
@@ -45,5 +56,5 @@ export async function ping(trial: Trial, { wait, calls }: Waiting): Promise<Metr
   }
 
   await trial.ready();
-  return trial.latency(calls === 'sync' ? blocking : awaited);
+  return trial.latency(waiting.calls === 'sync' ? blocking : awaited);
 }

@@ -1,12 +1,16 @@
 // One-way traffic through an exchange with default options, in each style of the API.
+import { ok } from 'node:assert/strict';
 import { Consumer, Producer } from '@shmkit/exchange';
 import { record } from '@shmkit/serialize';
 import type { Metrics, Trial } from '../harness/index.js';
 import { makeSample, OrderCheck, type Sample, SampleSchema } from '../sample.js';
+import { BareRing } from './bare-ring.js';
 import { useOtherSchemas } from './other-schemas.js';
 
 export const STEP = 4096;
 const BATCH = 256;
+/** As long as an exchange rests at most. */
+const BARE_REST_MS = 0.008;
 
 export const codec = record(SampleSchema);
 
@@ -17,14 +21,16 @@ export interface Style {
   sourceCount?: number;
   /** How many other schemas the process has put through the same code beforehand. */
   otherSchemas?: number;
+  /** Makes the same calls on a bare ring, which has none for batches. */
+  bare?: boolean;
 }
 
 /** Moves some records, and gives their number. */
 type Step = () => number | Promise<number>;
 
-export function openSender({ style, source = 0, otherSchemas = 0 }: Style): Step {
+export function openSender({ style, source = 0, otherSchemas = 0, bare }: Style): Step {
   useOtherSchemas(otherSchemas);
-  const producer = Producer.open('samples', codec);
+  const producer = bare ? new BareRing('samples', BARE_REST_MS) : Producer.open('samples', codec);
   let sequence = 0;
   let batch: Sample[] = [];
   return {
@@ -44,6 +50,7 @@ export function openSender({ style, source = 0, otherSchemas = 0 }: Style): Step
       return STEP;
     },
     batch(): number {
+      ok(producer instanceof Producer);
       for (let sent = 0; sent < STEP; sent += BATCH) {
         for (let i = 0; i < BATCH; i++) batch[i] = makeSample(sequence++, source);
         for (let fitted; (fitted = producer.trySendMany(batch)) < batch.length;) {
@@ -55,15 +62,15 @@ export function openSender({ style, source = 0, otherSchemas = 0 }: Style): Step
   }[style];
 }
 
-export function openReceiver({ style, sourceCount = 1, otherSchemas = 0 }: Style): Step {
+export function openReceiver({ style, sourceCount = 1, otherSchemas = 0, bare }: Style): Step {
   useOtherSchemas(otherSchemas);
-  const consumer = Consumer.open('samples', codec);
+  const consumer = bare ? new BareRing('samples', BARE_REST_MS) : Consumer.open('samples', codec);
   const order = new OrderCheck(sourceCount);
   const check =
     sourceCount === 1
       ? (sample: Sample) => order.next(sample)
       : (sample: Sample) => order.later(sample);
-  const messages = consumer[Symbol.asyncIterator]();
+  const messages: AsyncIterator<{ value: Sample; ack(): void }> = consumer[Symbol.asyncIterator]();
   // Without `return`, leaving a loop keeps the iterator open for the next step.
   const endless = { [Symbol.asyncIterator]: () => ({ next: messages.next }) };
   return {
@@ -95,6 +102,7 @@ export function openReceiver({ style, sourceCount = 1, otherSchemas = 0 }: Style
       return STEP;
     },
     batch(): number {
+      ok(consumer instanceof Consumer);
       let count = 0;
       while (count < STEP) count += consumer.drain(check, BATCH);
       return count;

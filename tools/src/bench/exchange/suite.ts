@@ -17,6 +17,12 @@ function stream(name: string, style: Style, count = 1): Contender {
   return { name, roles: roles.flat(), timeFactor: count, maxRepeats: count > 1 ? 3 : undefined };
 }
 
+function bouncing(name: string, waiting: Waiting): Contender {
+  const role = (exportName: string): Role =>
+    node('exchange/round-trip.js', exportName, { ...waiting });
+  return { name, roles: [background(role('echo')), role('ping')] };
+}
+
 /** A case for the median, which has the target, and one for the 99th percentile. */
 function roundTrip(
   title: string,
@@ -26,9 +32,7 @@ function roundTrip(
   ...others: Contender[]
 ): Case[] {
   const name = `round trip, ${title}`;
-  const role = (exportName: string): Role =>
-    node('exchange/round-trip.js', exportName, { ...waiting });
-  const ours = { name, roles: [background(role('echo')), role('ping')] };
+  const ours = bouncing(name, waiting);
   return [
     {
       name: `${name}, p50`,
@@ -55,6 +59,7 @@ const memory: Contender = {
   roles: [cost('memory', 'producer'), cost('memory', 'consumer')],
 };
 const unit = 'records/s';
+const BARE = 'the same calls on a bare ring';
 
 export const suite: Suite = {
   name: 'exchange',
@@ -66,6 +71,7 @@ export const suite: Suite = {
       peers: [
         { contender: peers.childProcess, target: 30 },
         { contender: peers.socketBatches, target: 2 },
+        { contender: stream(BARE, { style: 'try', bare: true }) },
       ],
       chart: true,
     },
@@ -73,7 +79,10 @@ export const suite: Suite = {
       name: '`await send`, `for await`',
       unit,
       ours: stream('promises', { style: 'await' }),
-      peers: [{ contender: peers.childProcess, target: 15 }, { contender: peers.readyPromises }],
+      peers: [
+        { contender: peers.childProcess, target: 15 },
+        { contender: stream(BARE, { style: 'await', bare: true }) },
+      ],
       chart: true,
     },
     {
@@ -89,7 +98,7 @@ export const suite: Suite = {
       peers.cppBounce,
       1 / 3,
       peers.cppRingBounce,
-      peers.bareRings,
+      bouncing(BARE, { calls: 'sync', bare: true }),
     ),
     ...roundTrip('promises, default waiting', { calls: 'promises' }, peers.socketRoundTrip, 5),
     ...roundTrip(
