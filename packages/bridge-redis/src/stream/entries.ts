@@ -20,7 +20,8 @@ export function packRecords(records: readonly Uint8Array[]): Buffer {
   const packed = Buffer.allocUnsafe(
     records.reduce((sum, bytes) => sum + LENGTH_BYTES + bytes.length, 0),
   );
-  records.reduce((offset, bytes) => packRecord(bytes, packed, offset), 0);
+  let offset = 0;
+  for (const bytes of records) offset = packRecord(bytes, packed, offset);
   return packed;
 }
 

@@ -47,8 +47,8 @@ export const LAYOUT_MISSING = -1;
  * string, because every argument costs time in the client and in Redis.
  *
  * An entry there is the number of its source (u16), its first id as text that a zero byte ends, the
- * length of its records (u32), and they. Adds entries from the first for as long as there is room,
- * and returns how many.
+ * length of its records (u32), and the records. Adds entries from the first for as long as there is
+ * room, and returns how many.
  */
 export const APPEND = `${PRELUDE}
 local limit, first = tonumber(ARGV[1]), tonumber(ARGV[2]) + 3
